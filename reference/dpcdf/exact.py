@@ -1,0 +1,65 @@
+"""Reading numbers exactly. Every number that a user gives passes through here."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from dpcdf.exceptions import InputError, LimitError, shown
+
+Number: TypeAlias = int | float | str | Fraction | Decimal | np.integer[Any] | np.floating[Any]
+"""What a user may pass as a number."""
+
+Scalar: TypeAlias = Any
+"""Anything with + - * /: a Fraction, a float, an array, a SymPy expression, a solver's term."""
+
+# Both are above what the full decimal expansion of any double needs.
+MAX_DIGITS = 2000
+MAX_EXPONENT = 1100
+
+_SPELLING = re.compile(r"[+-]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?)", re.ASCII)
+
+
+def exact(value: Number, name: str = "a number") -> Fraction:
+    """The finite rational that `value` spells. A float means its shortest decimal spelling.
+
+    >>> exact(0.1), exact("1/3"), exact("1e+05")
+    (Fraction(1, 10), Fraction(1, 3), Fraction(100000, 1))
+    """
+    if isinstance(value, Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    text = str(value).strip()
+    if len(text) > MAX_DIGITS:
+        raise LimitError(f"{name} is longer than the limit of {MAX_DIGITS} characters")
+    spelling = _SPELLING.fullmatch(text)
+    if spelling is None:
+        raise InputError(f"{name} must be a finite number such as 2, 0.1 or 1/3, not {shown(text)}")
+    if spelling[1] and abs(int(spelling[1])) > MAX_EXPONENT:
+        raise LimitError(f"{name} has an exponent beyond ±{MAX_EXPONENT}: {shown(text)}")
+    try:
+        return Fraction(text)
+    except ZeroDivisionError:
+        raise InputError(f"{name} divides by zero: {shown(text)}") from None
+
+
+def positive(value: Number, name: str) -> Fraction:
+    """`value` as a rational above zero."""
+    number = exact(value, name)
+    if number <= 0:
+        raise InputError(f"{name} must be positive, not {shown(value)}")
+    return number
+
+
+def whole(value: Number, name: str, least: int, most: int) -> int:
+    """`value` as an integer from `least` to `most`. Above `most` is a LimitError."""
+    number = exact(value, name)
+    if number.denominator != 1:
+        raise InputError(f"{name} must be a whole number, not {shown(value)}")
+    if number < least:
+        raise InputError(f"{name} must be at least {least}, not {shown(value)}")
+    if number > most:
+        raise LimitError(f"{name} is above the limit of {most:,}: {shown(value)}")
+    return number.numerator

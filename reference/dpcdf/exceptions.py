@@ -1,0 +1,21 @@
+"""The errors that dpcdf raises on purpose. The commands turn them into exit status 2."""
+
+
+class InputError(ValueError):
+    """An argument or a file is not valid. The message names the cause."""
+
+
+class LimitError(InputError):
+    """An input is valid, but larger than a documented limit."""
+
+
+def shown(value: object, width: int = 40) -> str:
+    """Quote a user's value for a message: short, on one line, with no control characters.
+
+    >>> shown("a\\nb")
+    "'a\\\\nb'"
+    """
+    if isinstance(value, int) and value.bit_length() > 3 * width:
+        return f"a number of {value.bit_length()} bits"
+    text = str(value)
+    return repr(text if len(text) <= width else text[: width - 1] + "…")
