@@ -1,7 +1,10 @@
 """Differentially private CDFs: the exact reference for arXiv 2409.18573."""
 
 from dpcdf.bins import Bins
+from dpcdf.consistency import Consistent, consistent
 
 __all__ = [
     "Bins",
+    "Consistent",
+    "consistent",
 ]

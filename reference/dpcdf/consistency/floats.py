@@ -1,0 +1,71 @@
+"""The fast entry point for releases and simulations: floats in, integers out, no cost."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dpcdf.consistency.matches import fit_matches
+from dpcdf.consistency.means import pool, rounding_ratio, violation
+from dpcdf.consistency.medians import fit_points
+from dpcdf.consistency.metrics import metric_name
+from dpcdf.consistency.solve import MAX_TOTAL, nearest_counts
+from dpcdf.exact import whole
+from dpcdf.exceptions import InputError
+
+# Below this a double holds every integer and half-integer.
+_UNIT = 2**52
+
+# Sweeps may visit each entry this many times on average; the stack then finishes in linear time.
+_SWEEP_BUDGET = 16
+
+
+def consistent_floats(
+    noisy: NDArray[np.float64], total: int, metric: str = "l2"
+) -> NDArray[np.int64]:
+    """As `consistent(...).cumulative`, with the sums taken in double precision.
+
+    The result is always consistent. It can differ from the exact optimum only where two
+    candidates' costs are within rounding error of each other.
+
+    >>> consistent_floats(np.array([9.0, 9.0, 0.0, 9.0]), 9).tolist()
+    [6, 6, 6, 9]
+    """
+    name, total = metric_name(metric), whole(total, "total", 0, MAX_TOTAL)
+    values = np.asarray(noisy, dtype=np.float64)
+    if values.ndim != 1 or not values.size or not np.isfinite(values).all():
+        raise InputError("the noisy counts must be a flat, non-empty array of finite numbers")
+    if values.size == 1 or max(total, np.abs(values).max()) >= _UNIT:
+        ratios = [value.as_integer_ratio() for value in values.tolist()]
+        return np.array(nearest_counts(ratios, total, name), dtype=np.int64)
+    fit = {"l2": _means, "l1": _medians, "hamming": _matches}[name]
+    return np.append(fit(values[:-1], total), total)
+
+
+def _means(masses: NDArray[np.float64], total: int) -> NDArray[np.int64]:
+    # Violators may be pooled in any order, so a sweep pools every falling run at once.
+    sizes = np.ones_like(masses)
+    budget = _SWEEP_BUDGET * len(masses)
+    while (falls := violation(masses[:-1], sizes[:-1], masses[1:], sizes[1:]) > 0).any():
+        budget -= len(masses)
+        if budget < 0:
+            masses, sizes = map(np.array, pool(zip(masses.tolist(), sizes.tolist(), strict=True)))
+            break
+        starts = np.flatnonzero(np.append(True, ~falls))
+        masses, sizes = np.add.reduceat(masses, starts), np.add.reduceat(sizes, starts)
+    numerators, denominators = rounding_ratio(masses, sizes)
+    nearest = np.clip(np.ceil(numerators / denominators), 0, total).astype(np.int64)
+    # Two means that compare as equal can still round apart.
+    return np.repeat(np.maximum.accumulate(nearest), sizes.astype(np.int64))
+
+
+def _medians(values: NDArray[np.float64], total: int) -> NDArray[np.int64]:
+    # Under ℓ₁, unlike ℓ₂, clipping changes every candidate's cost by the same amount.
+    parts, floors = np.modf(np.clip(values, 0, total))
+    points = zip(
+        floors.astype(np.int64).tolist(), (parts * _UNIT).astype(np.int64).tolist(), strict=True
+    )
+    return np.array(fit_points(points, _UNIT, 0, total), dtype=np.int64)
+
+
+def _matches(values: NDArray[np.float64], total: int) -> NDArray[np.int64]:
+    integers = [int(value) if value.is_integer() else None for value in values.tolist()]
+    return np.array(fit_matches(integers, total), dtype=np.int64)
