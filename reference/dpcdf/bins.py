@@ -77,6 +77,23 @@ class Bins:
         return list(counts.tolist())
 
 
+def locate(
+    bins: Bins, rounded: NDArray[np.floating[Any]], samples: Sequence[Number] | NDArray[Any]
+) -> NDArray[np.int64]:
+    """The bin of each sample: from its nearest float, or near an edge from its exact spelling."""
+    indices = screen(bins, rounded)
+    unsettled = np.flatnonzero(indices < 0)
+    index = _decimal_indexer(bins)
+    if isinstance(samples, np.ndarray):
+        distinct, where = np.unique(samples[unsettled], return_inverse=True)
+        indices[unsettled] = np.array([index(str(x)) for x in distinct], dtype=np.int64)[where]
+    else:
+        texts = [str(samples[i]) for i in unsettled.tolist()]
+        settled = {text: index(text) for text in dict.fromkeys(texts)}
+        indices[unsettled] = [settled[text] for text in texts]
+    return indices
+
+
 def screen(bins: Bins, rounded: NDArray[np.floating[Any]]) -> NDArray[np.int64]:
     """The bins of samples known only as their nearest floats; -1 where that does not settle it.
 
@@ -98,7 +115,7 @@ def screen(bins: Bins, rounded: NDArray[np.floating[Any]]) -> NDArray[np.int64]:
         return np.where(least == most, least, -1).astype(np.int64)
 
 
-def decimal_indexer(bins: Bins) -> Callable[[str], int]:
+def _decimal_indexer(bins: Bins) -> Callable[[str], int]:
     """`bins.index` for text known to spell a number, in integers: several times as fast."""
     scale = bins.count / (bins.high - bins.low)
     shift = bins.low * scale
@@ -146,17 +163,7 @@ def _indices(bins: Bins, batch: Sequence[Number] | NDArray[Any]) -> NDArray[np.i
     rounded = _rounded(batch)
     if rounded is None:
         return np.array([bins.index(sample) for sample in batch], dtype=np.int64)
-    indices = screen(bins, rounded)
-    unsettled = np.flatnonzero(indices < 0)
-    index = decimal_indexer(bins)
-    if isinstance(batch, np.ndarray):
-        distinct, where = np.unique(batch[unsettled], return_inverse=True)
-        indices[unsettled] = np.array([index(str(x)) for x in distinct], dtype=np.int64)[where]
-    else:
-        texts = [str(batch[i]) for i in unsettled.tolist()]
-        settled = {text: index(text) for text in dict.fromkeys(texts)}
-        indices[unsettled] = [settled[text] for text in texts]
-    return indices
+    return locate(bins, rounded, batch)
 
 
 def _rounded(batch: Sequence[Number] | NDArray[Any]) -> NDArray[np.floating[Any]] | None:

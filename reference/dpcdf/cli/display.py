@@ -1,0 +1,43 @@
+"""Long vectors and exact numbers, made short enough to read."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Context, Decimal
+from fractions import Fraction
+
+_ALL_ROWS = 32
+_SOME_ROWS = 20
+
+
+def excerpt(count: int) -> list[int]:
+    """Which of `count` rows to print: all of a few, or the ends of equal stretches.
+
+    >>> excerpt(3), excerpt(100)[:3]
+    ([0, 1, 2], [4, 9, 14])
+    """
+    if count <= _ALL_ROWS:
+        return list(range(count))
+    return [count * step // _SOME_ROWS - 1 for step in range(1, _SOME_ROWS + 1)]
+
+
+def decimal(number: Fraction | int, digits: int) -> str:
+    """`number` to at most `digits` significant digits.
+
+    >>> decimal(Fraction(2, 3), 4), decimal(200000, 6), decimal(10**40, 4)
+    ('0.6667', '200000', '1e+40')
+    """
+    context = Context(prec=digits)
+    return plain(context.divide(number.numerator, number.denominator), context)
+
+
+def plain(number: Decimal, context: Context) -> str:
+    """With no trailing zeros, and an exponent only where it saves many."""
+    number = context.normalize(number)
+    return f"{number:f}" if -8 < number.adjusted() < max(context.prec, 16) else f"{number:e}"
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Right-aligned columns. Unlike a Rich table, it never cuts a number to fit the window."""
+    lines = [headings, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(map(str.rjust, line, widths)).rstrip())
