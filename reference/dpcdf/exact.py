@@ -63,3 +63,9 @@ def whole(value: Number, name: str, least: int, most: int) -> int:
     if number > most:
         raise LimitError(f"{name} is above the limit of {most:,}: {shown(value)}")
     return number.numerator
+
+
+def exact_or_symbol(value: Scalar, name: str) -> Scalar:
+    """A plain number, read exactly. A symbol, a solver's term or an array passes unchanged."""
+    plain = isinstance(value, int | float | str | Decimal | np.number) or value is None
+    return exact(value, name) if plain else value

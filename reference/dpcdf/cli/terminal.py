@@ -71,7 +71,9 @@ def whole_file(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
-def application(name: str, summary: str, commands: Mapping[str, Callable[..., None]]) -> typer.Typer:
+def application(
+    name: str, summary: str, commands: Mapping[str, Callable[..., None]]
+) -> typer.Typer:
     """A command with `--version` and the given subcommands."""
     app = typer.Typer(name=name, help=summary, add_completion=False, rich_markup_mode=None)
 
@@ -110,6 +112,8 @@ def run(app: typer.Typer, arguments: list[str] | None = None) -> int:
     except typer.TyperException as error:
         message = " ".join(error.format_message().split())
     except OSError as error:
-        message = f"{error.strerror}: {shown(error.filename, 200)}" if error.filename else str(error)
+        message = (
+            f"{error.strerror}: {shown(error.filename, 200)}" if error.filename else str(error)
+        )
     note(f"{app.info.name}: {message}")
     return 2

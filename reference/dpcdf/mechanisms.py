@@ -1,0 +1,152 @@
+"""The paper's three mechanisms, as pure functions of the bin counts and the noise.
+
+Nothing here draws noise or checks that it is random: `dpcdf.release` does that.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import accumulate
+
+import numpy as np
+
+from dpcdf import estimators, formulas, privacy, variance
+from dpcdf.exact import Number, Scalar, exact_or_symbol, whole
+from dpcdf.exceptions import InputError
+from dpcdf.tree import MAX_BINS, Row, Tree
+
+
+@dataclass(frozen=True, init=False)
+class TreeMechanism:
+    """A level-uniform tree-based mechanism (Definition IV.1).
+
+    Give `epsilon` (default 1), which is split equally, or `budgets`, one a level from the top.
+    With `contributions` = L, the guarantee covers a person who has up to L samples.
+
+    >>> mechanism = TreeMechanism([2, 2], epsilon=1)
+    >>> [str(c) for c in mechanism.cumulative([3, 1, 0, 2], noise=[[1, 0], [0.5, 0, -2, 0]])]
+    ['7/2', '5', '3', '6']
+    >>> print(mechanism.squared_error("covering"), mechanism.squared_error("least-squares"))
+    128 48
+    """
+
+    tree: Tree
+    budgets: tuple[Fraction, ...]
+    contributions: int
+
+    def __init__(
+        self,
+        branching: Iterable[Number],
+        *,
+        bins: Number | None = None,
+        epsilon: Number | None = None,
+        budgets: Iterable[Number] | None = None,
+        contributions: Number = 1,
+    ) -> None:
+        tree = Tree(branching, bins)
+        per_person = whole(contributions, "contributions", 1, privacy.MAX_CONTRIBUTIONS)
+        object.__setattr__(self, "tree", tree)
+        object.__setattr__(self, "budgets", privacy.read_budgets(tree.height, epsilon, budgets))
+        object.__setattr__(self, "contributions", per_person)
+
+    @property
+    def epsilon(self) -> Fraction:
+        return sum(self.budgets, Fraction(0))
+
+    @property
+    def scales(self) -> tuple[Fraction, ...]:
+        """The noise scale of each level."""
+        return tuple(privacy.level_scale(budget, self.contributions) for budget in self.budgets)
+
+    @property
+    def variances(self) -> tuple[Fraction, ...]:
+        """The variance of each level's noise, if it is continuous Laplace."""
+        return tuple(map(privacy.laplace_variance, self.scales))
+
+    def noisy_counts(
+        self, counts: Iterable[Scalar], noise: Iterable[Iterable[Scalar]]
+    ) -> list[Row]:
+        """Every node's count plus its noise. `noise` has a list a level, with a value a node."""
+        nodes = self.tree.node_counts(_values(counts, self.tree.bins, "counts"))
+        rows = list(noise)
+        if len(rows) != len(nodes):
+            raise InputError(f"expected {len(nodes)} lists of noise, one a level, not {len(rows)}")
+        return [
+            node + np.array(_values(row, len(node), f"noise values at level {number}"), object)
+            for number, (node, row) in enumerate(zip(nodes, rows, strict=True), start=1)
+        ]
+
+    def cumulative(
+        self,
+        counts: Iterable[Scalar],
+        noise: Iterable[Iterable[Scalar]],
+        estimator: str = "covering",
+    ) -> list[Scalar]:
+        """The K estimated cumulative counts, N·F. The last is exactly N."""
+        counts = _values(counts, self.tree.bins, "counts")
+        noisy = self.noisy_counts(counts, noise)
+        return list(estimators.estimate(self.tree, noisy, sum(counts), self.variances, estimator))
+
+    def squared_error(self, estimator: str = "covering") -> Fraction:
+        """N²·E₂ under continuous Laplace noise, before consistency."""
+        return Fraction(variance.squared_error(self.tree, self.variances, estimator))
+
+
+@dataclass(frozen=True, init=False)
+class _FlatMechanism:
+    bins: int
+    epsilon: Fraction
+
+    def __init__(self, bins: Number, *, epsilon: Number = 1) -> None:
+        object.__setattr__(self, "bins", whole(bins, "the number of bins", 1, MAX_BINS))
+        object.__setattr__(self, "epsilon", privacy.read_budget(epsilon))
+
+    def _read(
+        self, counts: Iterable[Scalar], noise: Iterable[Scalar]
+    ) -> tuple[list[Scalar], list[Scalar]]:
+        """The counts, and the noise with a zero for the last bin."""
+        values = _values(noise, self.bins - 1, "noise values")
+        return _values(counts, self.bins, "counts"), [*values, 0]
+
+
+class RangeQueryMechanism(_FlatMechanism):
+    """F^ind of Section III-A: independent noise on each cumulative count but the last."""
+
+    @property
+    def scale(self) -> Fraction:
+        sensitivity = privacy.cumulative_sensitivity(self.bins)
+        return Fraction(privacy.laplace_scale(sensitivity, self.epsilon))
+
+    def cumulative(self, counts: Iterable[Scalar], noise: Iterable[Scalar]) -> list[Scalar]:
+        """The K estimated cumulative counts, from K counts and K − 1 noise values."""
+        counts, noise = self._read(counts, noise)
+        return [true + z for true, z in zip(accumulate(counts), noise, strict=True)]
+
+    def squared_error(self) -> Fraction:
+        return Fraction(formulas.range_query_error(self.bins, self.epsilon))
+
+
+class HistogramMechanism(_FlatMechanism):
+    """F^hist of Section III-B: independent noise on each bin but the last, then running sums."""
+
+    @property
+    def scale(self) -> Fraction:
+        return Fraction(privacy.level_scale(self.epsilon))
+
+    def cumulative(self, counts: Iterable[Scalar], noise: Iterable[Scalar]) -> list[Scalar]:
+        """The K estimated cumulative counts, from K counts and K − 1 noise values."""
+        counts, noise = self._read(counts, noise)
+        noisy = [count + z for count, z in zip(counts, noise, strict=True)]
+        return [*accumulate(noisy[:-1]), sum(counts)]
+
+    def squared_error(self) -> Fraction:
+        return Fraction(formulas.histogram_error(self.bins, self.epsilon))
+
+
+def _values(values: Iterable[Scalar], expected: int, name: str) -> list[Scalar]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"expected a list of {name}")
+    read = [exact_or_symbol(value, f"each of the {name}") for value in values]
+    if len(read) != expected:
+        raise InputError(f"expected {expected:,} {name}, not {len(read):,}")
+    return read

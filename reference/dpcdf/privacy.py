@@ -1,0 +1,73 @@
+"""Sensitivities, budgets and noise scales in the swap model (Section II-C).
+
+Neighbouring datasets differ in the value of one sample. N is public.
+"""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from dpcdf.exact import Number, Scalar, positive
+from dpcdf.exceptions import InputError, LimitError, shown
+from dpcdf.tree import per_level
+
+# Exact errors grow with the digits of the budgets, so these are capped.
+MAX_BUDGET_DIGITS = 40
+MAX_CONTRIBUTIONS = 10**9
+
+HISTOGRAM_SENSITIVITY = 2
+"""A moved sample leaves one count and joins another. Each level of a tree is a histogram."""
+
+
+def cumulative_sensitivity(bins: Scalar) -> Scalar:
+    """The cumulative counts' ℓ₁ sensitivity: a sample moves from the first bin to the last."""
+    return bins - 1
+
+
+def cdf_sensitivity(bins: Scalar, samples: Scalar) -> Scalar:
+    """Δ_F, the ℓ₁ sensitivity of the CDF of N = `samples` samples."""
+    return Fraction(1) * cumulative_sensitivity(bins) / samples
+
+
+def laplace_scale(sensitivity: Scalar, epsilon: Scalar) -> Scalar:
+    """The scale of Laplace noise that makes a query ε-DP (Theorem II.1)."""
+    return sensitivity / epsilon
+
+
+def level_scale(budget: Scalar, contributions: Scalar = 1) -> Scalar:
+    """The noise scale of a level, when one person has up to `contributions` (L) samples."""
+    return laplace_scale(HISTOGRAM_SENSITIVITY * contributions, budget)
+
+
+def laplace_variance(scale: Scalar) -> Scalar:
+    return 2 * scale * scale
+
+
+def read_budget(value: Number, name: str = "epsilon") -> Fraction:
+    """A privacy budget as a positive rational of bounded size."""
+    budget = positive(value, name)
+    if max(budget.numerator, budget.denominator) >= 10**MAX_BUDGET_DIGITS:
+        raise LimitError(
+            f"{name} needs more than the limit of {MAX_BUDGET_DIGITS} digits "
+            f"as a fraction: {shown(value)}"
+        )
+    return budget
+
+
+def read_budgets(
+    height: int, epsilon: Number | None, budgets: Iterable[Number] | None
+) -> tuple[Fraction, ...]:
+    """One budget a level: `budgets` as given, or `epsilon` (default 1) split equally.
+
+    >>> sum(read_budgets(5, 1, None))
+    Fraction(1, 1)
+    """
+    if budgets is None:
+        return (read_budget(1 if epsilon is None else epsilon) / height,) * height
+    shares = tuple(read_budget(budget, "a budget") for budget in per_level(budgets, "budgets"))
+    if len(shares) != height:
+        raise InputError(f"expected {height} budgets, one a level, not {len(shares)}")
+    if epsilon is not None and sum(shares) != read_budget(epsilon):
+        raise InputError(
+            f"the budgets sum to {shown(sum(shares))}, not to epsilon {shown(epsilon)}"
+        )
+    return shares

@@ -1,0 +1,65 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from dpcdf.cli import main
+
+
+@pytest.mark.parametrize(
+    ("arguments", "expected"),
+    [
+        ("--branching 16,16", "122880"),
+        ("--branching 16,16 --budgets 1/2,0.5 --estimator refined", "1013760/17"),
+        ("--branching 16,16 --epsilon 1e-1 --estimator least-squares", "4104000"),
+        ("--branching 10,10,10 --bins 997", "966384"),
+        ("--branching 2 --bins 1 --estimator least-squares", "0"),
+    ],
+)
+def test_json_and_table_give_the_exact_error(arguments, expected, capsys):
+    assert main(["error", *arguments.split(), "--json"]) == 0
+    reply = json.loads(capsys.readouterr().out)
+    assert (reply["format"], reply["squared_error"]) == (1, expected)
+    assert main(["error", *arguments.split()]) == 0
+    assert expected in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("--branching 4,4 --epsilon 0", "positive"),
+        ("--branching 4,4 --budgets 1,-1", "positive"),
+        ("--branching 4,4 --budgets 1", "2 budgets"),
+        ("--branching 4,4 --budgets 1,1 --epsilon 1", "sum to"),
+        ("--branching 4,1", "at least 2"),
+        ("--branching 4,2.5", "whole number"),
+        ("--branching 4,,4", "finite number"),
+        ("--branching 4,4 --bins 17", "too few leaves"),
+        ("--branching 4,4 --bins 0", "at least 1"),
+        ("--branching 4,4 --epsilon nan", "finite number"),
+        ("--branching 4,4 --epsilon 1/0", "divides by zero"),
+        ("--branching 4,4 --epsilon 1e999999999", "exponent"),
+        ("--branching 4,4 --epsilon 1e-300", "digits"),
+        ("--branching 1e30", "limit"),
+        ("--branching " + ",".join("2" * 65), "64 levels"),
+        ("--branching 4 --estimator \x1b[31m", "unknown estimator"),
+        ("", "--branching"),
+    ],
+)
+def test_bad_arguments_get_one_line_and_status_2(arguments, cause, capsys):
+    assert main(["error", *arguments.split()]) == 2
+    out, err = capsys.readouterr()
+    assert not out
+    assert cause in err
+    assert err[:-1].isprintable()
+
+
+def test_the_command_starts_without_heavy_libraries():
+    script = (
+        "import sys; from dpcdf.cli import main; main(['error', '--branching', '4']);"
+        "heavy = {'sympy', 'z3', 'matplotlib', 'scipy', 'dpcdf_check'} & set(sys.modules);"
+        "sys.exit(', '.join(heavy) or 0)"
+    )
+    result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")
