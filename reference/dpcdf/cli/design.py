@@ -1,0 +1,104 @@
+"""`dpcdf design`: the best tree and budgets for a number of bins."""
+
+import math
+from dataclasses import asdict
+from fractions import Fraction
+from typing import Annotated, Any
+
+import typer
+
+from dpcdf import designer
+from dpcdf.cli import terminal
+from dpcdf.cli.display import decimal, print_table
+from dpcdf.designer.baselines import baselines
+
+_TITLES = {"histogram": "histogram", "binary": "binary tree", "paper": "paper's recipe"}
+
+
+def design(
+    bins: Annotated[str, typer.Option(metavar="K", help="The number of bins.")],
+    epsilon: Annotated[str, typer.Option(metavar="E", help="The privacy budget ε.")] = "1",
+    estimator: Annotated[
+        str, typer.Option(metavar="NAME", help="least-squares, refined or covering.")
+    ] = "least-squares",
+    equal_budgets: Annotated[
+        bool, typer.Option("--equal-budgets", help="Give every level the same budget.")
+    ] = False,
+    no_padding: Annotated[
+        bool, typer.Option("--no-padding", help="The factors must multiply to exactly K.")
+    ] = False,
+    as_json: terminal.JsonFlag = False,
+) -> None:
+    """Choose the tree and budgets with the least squared error.
+
+    For the covering estimator the tree is the proven optimum. For the others it is the best that
+    a search finds. It is compared with the histogram, the binary tree and the recipe of
+    Section V of the paper, which pads K to a prime power.
+
+    \b
+    Examples:
+      dpcdf design --bins 1000 --epsilon 1/2
+      dpcdf design --bins 2048 --estimator covering --equal-budgets --no-padding --json
+    """
+    best = designer.design(
+        bins, epsilon, estimator=estimator, equal_budgets=equal_budgets, padding=not no_padding
+    )
+    others = {
+        name: {
+            "branching": mechanism.tree.branching,
+            "squared_error": mechanism.squared_error(estimator),
+            "covering_error": mechanism.squared_error("covering"),
+        }
+        for name, mechanism in baselines(best.bins, best.epsilon).items()
+    }
+    if as_json:
+        options = {"equal_budgets": equal_budgets, "padding": not no_padding}
+        terminal.print_json({**asdict(best), **options, "comparisons": others})
+        return
+    print(f"{best.bins:,} bins, ε = {best.epsilon}, {estimator} estimator\n")
+    print(f"branching          {','.join(map(str, best.branching))}")
+    print(f"budgets            {','.join(map(str, best.budgets))}")
+    print(f"squared error      {decimal(best.squared_error, 9)}")
+    print(f"RMS error a count  {math.sqrt(best.squared_error / best.bins):.4g}")
+    print(f"proven optimal     {_proof(best, equal_budgets, no_padding)}")
+    if best.squared_error:
+        print()
+        _print_comparisons(best, others)
+
+
+def _proof(best: designer.Design, equal_budgets: bool, no_padding: bool) -> str:
+    if best.lower_bound is None:
+        return "no: the best that a search found"
+    trees = "no unpadded tree" if no_padding else "no tree"
+    budgets = "equal budgets" if equal_budgets else "any budgets"
+    bound = best.lower_bound
+    if bound.denominator > 1:
+        # Rounded down to nine digits, so that the sentence stays true.
+        unit = Fraction(10) ** (math.floor(math.log10(bound)) - 8)
+        bound = bound // unit * unit
+    return f"yes: {trees} with {budgets} goes below {decimal(bound, 60)}"
+
+
+def _print_comparisons(best: designer.Design, others: dict[str, dict[str, Any]]) -> None:
+    columns = {"squared_error": best.estimator, "covering_error": "covering"}
+    if best.estimator == "covering":
+        del columns["covering_error"]
+    print("Other trees, with equal budgets: squared error, and its ratio to the above")
+    rows = [
+        (
+            _TITLES[name],
+            _factors(other["branching"]),
+            *(
+                f"{decimal(other[key], 6)} ({decimal(other[key] / best.squared_error, 3)}×)"
+                for key in columns
+            ),
+        )
+        for name, other in others.items()
+    ]
+    print_table(("tree", "branching", *columns.values()), rows)
+
+
+def _factors(branching: tuple[int, ...]) -> str:
+    if len(branching) > 4 and len(set(branching)) == 1:
+        return f"{len(branching)} levels of {branching[0]}"
+    return ",".join(map(str, branching))

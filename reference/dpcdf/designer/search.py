@@ -1,0 +1,119 @@
+"""A good tree for the refined and least-squares estimators. This is a search, not a proof.
+
+Their levels share information, so the error does not split into one term a level. Padding makes
+it rugged too, so the search is best-first and goes on past the first local minimum.
+"""
+
+import heapq
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, permutations
+from typing import TypeAlias
+
+from dpcdf import integer_trees
+from dpcdf.designer import budgets
+from dpcdf.tree import Tree
+
+Branching: TypeAlias = tuple[int, ...]
+
+# The effort is counted, never timed, so a design is the same on every machine.
+PATIENCE = 15
+"""The walk at one height ends after this many visits in a row find nothing better."""
+PROMISING = 1.08
+"""A tree is visited only while its error is within this factor of the best so far."""
+
+
+@dataclass(frozen=True, order=True)
+class _Candidate:
+    error: float
+    branching: Branching
+    shares: Sequence[float]
+
+
+@dataclass(frozen=True)
+class _Search:
+    bins: int
+    estimator: str
+    equal_budgets: bool
+    padding: bool
+
+    def starts(self) -> list[list[Branching]]:
+        """For each height, some trees with nearly equal factors."""
+        heights = range(1, (self.bins - 1).bit_length() + 1)
+        if self.padding:
+            trees = [tree for height in heights for tree in self._even_trees(height)]
+        else:
+            trees = sorted(integer_trees.factorisations(self.bins), key=lambda t: sum(_roots(t)))
+        return [found[:8] for h in heights if (found := [t for t in trees if len(t) == h])]
+
+    def _even_trees(self, height: int) -> Iterator[Branching]:
+        small = max(2, int(self.bins ** (1 / height)))
+        for larger in range(height):
+            yield from self._topped([small] * (height - 1 - larger) + [small + 1] * larger)
+
+    def _topped(self, lower: Sequence[int]) -> Iterator[Branching]:
+        """The tree with these levels under its top one, if that is allowed."""
+        width = math.prod(lower)
+        fits = self.padding or (width > 0 and self.bins % width == 0)
+        if fits and width < self.bins and all(factor >= 2 for factor in lower):
+            yield (-(-self.bins // width), *lower)
+
+    def neighbours(self, branching: Branching) -> Iterator[Branching]:
+        """Change one factor a little, move a little between two, or swap two."""
+        levels = range(len(branching))
+        changes = [{i: branching[i] + step} for i in levels[1:] for step in (-2, -1, 1, 2)]
+        changes += [{i: branching[i] + 1, j: branching[j] - 1} for i, j in permutations(levels, 2)]
+        changes += [{i: branching[j], j: branching[i]} for i, j in combinations(levels, 2)]
+        for change in changes:
+            yield from self._topped([change.get(i, branching[i]) for i in levels[1:]])
+
+    def priced(self, branching: Branching, weights: Sequence[float]) -> _Candidate:
+        if self.equal_budgets:
+            weights = [1] * len(branching)
+        shares = [weight / sum(weights) for weight in weights]
+        error = budgets.error(Tree(branching, self.bins), shares, self.estimator)
+        return _Candidate(error, branching, shares)
+
+    def tuned(self, candidate: _Candidate) -> _Candidate:
+        if self.equal_budgets:
+            return candidate
+        tree = Tree(candidate.branching, self.bins)
+        shares = budgets.best_shares(tree, self.estimator, candidate.shares, tolerance=1e-3)
+        return min(candidate, self.priced(candidate.branching, shares))
+
+    def explore(self, frontier: list[_Candidate], best: _Candidate) -> _Candidate:
+        """The best of `best` and what a best-first walk from the sorted `frontier` finds."""
+        seen = {candidate.branching for candidate in frontier}
+        record, idle = math.inf, 0
+        while idle < PATIENCE and frontier and frontier[0].error <= PROMISING * best.error:
+            visited = self.tuned(heapq.heappop(frontier))
+            record, idle = (visited.error, 0) if visited.error < record else (record, idle + 1)
+            best = min(best, visited)
+            # A neighbour's shares are guessed from these, by the covering's cube-root rule.
+            ratios = [s / r for s, r in zip(visited.shares, _roots(visited.branching), strict=True)]
+            for branching in set(self.neighbours(visited.branching)) - seen:
+                seen.add(branching)
+                weights = [r * root for r, root in zip(ratios, _roots(branching), strict=True)]
+                heapq.heappush(frontier, self.priced(branching, weights))
+        return best
+
+
+def _roots(branching: Branching) -> list[float]:
+    return [math.cbrt(factor - 1) for factor in branching]
+
+
+def good_branching(bins: int, estimator: str, *, equal_budgets: bool, padding: bool) -> Branching:
+    """The best tree found for K ≥ 2.
+
+    >>> good_branching(997, "least-squares", equal_budgets=False, padding=True)
+    (10, 10, 10)
+    """
+    search = _Search(bins, estimator, equal_budgets, padding)
+    frontiers = sorted(
+        sorted(search.priced(tree, _roots(tree)) for tree in trees) for trees in search.starts()
+    )
+    best = frontiers[0][0]
+    for frontier in frontiers:
+        best = search.explore(frontier, best)
+    return best.branching
