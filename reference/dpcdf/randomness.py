@@ -59,7 +59,8 @@ def _words(read: Callable[[int], bytes], bits: int, count: int) -> Integers:
         return np.zeros(count, dtype=np.int64)
     if mask < MACHINE_BOUND:
         size = next(size for size in (1, 2, 4, 8) if bits <= 8 * size)
-        return (np.frombuffer(read(size * count), dtype=f"<u{size}") & mask).astype(np.int64)
+        masked: Integers = np.frombuffer(read(size * count), dtype=f"<u{size}") & mask
+        return masked.astype(np.int64)
     size = (bits + 7) // 8
     data = read(size * count)
     words = (data[start : start + size] for start in range(0, len(data), size))
