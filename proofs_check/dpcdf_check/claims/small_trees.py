@@ -1,0 +1,110 @@
+"""The trees that bounded checks run over, and the library's mechanism run on symbolic noise."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from itertools import accumulate, product
+from math import prod
+
+from sympy import QQ
+from sympy.polys.rings import ring
+
+from dpcdf import TreeMechanism, privacy
+from dpcdf.exact import Scalar
+
+MOST_BINS = 64
+
+
+@cache
+def ordered_factorisations(bins: int) -> tuple[tuple[int, ...], ...]:
+    """Every branching with product `bins`, by trial division: independent of the library's search."""
+    if bins == 1:
+        return ((),)
+    firsts = (factor for factor in range(2, bins + 1) if bins % factor == 0)
+    return tuple((n, *rest) for n in firsts for rest in ordered_factorisations(bins // n))
+
+
+def unequal_budgets(height: int) -> list[Fraction]:
+    """Budgets that differ at every level, so that a mix-up of levels shows."""
+    return [Fraction(2 * level + 1, level + 4) for level in range(height)]
+
+
+def full_trees(most_bins: int = MOST_BINS) -> Iterator[TreeMechanism]:
+    """Every tree with no padding and up to `most_bins` bins, with unequal budgets."""
+    for bins in range(2, most_bins + 1):
+        for branching in ordered_factorisations(bins):
+            yield TreeMechanism(branching, budgets=unequal_budgets(len(branching)))
+
+
+def padded_trees(most_factor: int = 3, most_height: int = 3) -> Iterator[TreeMechanism]:
+    """Every tree within these limits, over every number of bins that it can hold."""
+    for height in range(1, most_height + 1):
+        for branching in product(range(2, most_factor + 1), repeat=height):
+            for bins in range(1, prod(branching) + 1):
+                yield TreeMechanism(branching, bins=bins, budgets=unequal_budgets(height))
+
+
+@dataclass(frozen=True)
+class Moments:
+    """What a linear estimator's output on symbols says about it."""
+
+    unbiased: bool
+    """Each output is the true cumulative count plus a linear form in the noise."""
+    weights: list[list[Fraction]]
+    """For each output and each level, the sum of the squared coefficients of that level's noise."""
+
+    def variances(self, scales: Sequence[Scalar]) -> list[Scalar]:
+        """Each output's variance under Laplace noise of these scales, which may be symbols."""
+        spreads = list(map(privacy.laplace_variance, scales))
+        return [sum(w * v for w, v in zip(row, spreads, strict=True)) for row in self.weights]
+
+    def squared_error(self, scales: Sequence[Scalar]) -> Scalar:
+        by_level = [sum(column) for column in zip(*self.weights, strict=True)]
+        return Moments(self.unbiased, [by_level]).variances(scales)[0]
+
+
+def symbolic_moments(
+    run: Callable[[list[Scalar], list[list[Scalar]]], Sequence[Scalar]],
+    bins: int,
+    sizes: Sequence[int],
+) -> Moments:
+    """Call `run(counts, noise)` with a SymPy symbol for every count and every noise value."""
+    level_of = [level for level, size in enumerate(sizes) for _ in range(size)]
+    polynomials, symbols = _symbols(bins + len(level_of))
+    counts, supply = symbols[:bins], iter(symbols[bins:])
+    outputs = run(counts, [[next(supply) for _ in range(size)] for size in sizes])
+    unbiased, weights = True, []
+    for output, truth in zip(outputs, accumulate(counts), strict=True):
+        row = [Fraction(0)] * len(sizes)
+        for exponents, coefficient in polynomials(output - truth).items():
+            node = exponents.index(1) - bins if sum(exponents) == 1 else -1
+            if node < 0:
+                unbiased = False
+            else:
+                row[level_of[node]] += (
+                    Fraction(int(coefficient.numerator), int(coefficient.denominator)) ** 2
+                )
+        weights.append(row)
+    return Moments(unbiased, weights)
+
+
+def _symbols(count: int) -> tuple[Scalar, list[Scalar]]:
+    # A ring is slow to build, so one serves several sizes.
+    polynomials, *symbols = _ring(count + -count % 32)
+    return polynomials, symbols[:count]
+
+
+@cache
+def _ring(count: int) -> Scalar:
+    return ring(f"x:{count}", QQ)
+
+
+@cache
+def tree_moments(mechanism: TreeMechanism, estimator: str) -> Moments:
+    """`symbolic_moments` of a tree mechanism under one estimator."""
+    return symbolic_moments(
+        lambda counts, noise: mechanism.cumulative(counts, noise, estimator),
+        mechanism.tree.bins,
+        mechanism.tree.sizes,
+    )

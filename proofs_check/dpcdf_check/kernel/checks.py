@@ -1,0 +1,236 @@
+"""A claim of the ledger: what is on record about it, and the check that settles it on each run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+from dpcdf_check.kernel import facts, notation, steps
+from dpcdf_check.kernel.facts import Fact
+from dpcdf_check.kernel.notation import Formula
+from dpcdf_check.kernel.proof import Lemma
+from dpcdf_check.kernel.steps import Step
+from dpcdf_check.kernel.terms import KernelError, Term, atoms
+
+SCOPES = ("all", "bounded", "statistical")
+"""From the strongest to the weakest. A claim has the weakest scope of anything that it rests on."""
+
+
+@dataclass(frozen=True)
+class Erratum:
+    """The record that a claim is false as printed."""
+
+    impact: Literal["typo", "proof-gap", "result"]
+    correction: str
+    """The id of a corrected claim that holds."""
+    finding: str
+    """What is wrong and how much it matters, in plain words."""
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    id: str
+    source: str
+    statement: str
+    check: Callable[[Check], None]
+    origin: Literal["paper", "dpcdf"] = "paper"
+    latex: str = ""
+    about: tuple[Any, ...] = ()
+    erratum: Erratum | None = None
+
+
+def claim(
+    id: str,
+    source: str,
+    *,
+    origin: Literal["paper", "dpcdf"] = "paper",
+    latex: str = "",
+    about: Iterable[Any] = (),
+    erratum: Erratum | None = None,
+) -> Callable[[Callable[[Check], None]], Claim]:
+    """Make a claim of a function that checks it. The docstring is the claim's statement.
+
+    `latex` is its central formula, and `about` lists the library's functions that it concerns.
+    """
+
+    def declare(check: Callable[[Check], None]) -> Claim:
+        statement = " ".join((check.__doc__ or "").split())
+        return Claim(id, source, statement, check, origin, latex, tuple(about), erratum)
+
+    return declare
+
+
+@dataclass(frozen=True)
+class Unchecked:
+    """A statement of the paper that no program can settle, and why."""
+
+    id: str
+    source: str
+    statement: str
+    reason: str
+
+
+class Case:
+    """One instance of a claim: whether it held, and the exact values that describe it."""
+
+    def __init__(self, holds: Any, /, **values: Any) -> None:
+        self.holds = holds
+        self.values = values
+
+
+@dataclass(frozen=True)
+class Argument:
+    """A lemma as a report shows it: its formal statement and its steps."""
+
+    name: str
+    summary: str
+    hypotheses: tuple[Formula, ...]
+    conclusion: Formula | None
+    steps: tuple[Step, ...]
+
+
+@dataclass
+class Check:
+    """Collects a claim's evidence. The verdict and the scope follow from what was collected."""
+
+    claim_id: str
+    settle: Callable[[Claim], Check]
+    steps: list[Step] = field(default_factory=list)
+    arguments: dict[str, Argument] = field(default_factory=dict)
+    """The lemmas that it rests on, each before those that it uses."""
+    proves: list[str] = field(default_factory=list)
+    """The names of the lemmas that state the claim itself."""
+    assumes: set[str] = field(default_factory=set)
+    dependencies: list[str] = field(default_factory=list)
+    scopes: list[str] = field(default_factory=list)
+    ranges: list[str] = field(default_factory=list)
+    statistics: dict[str, Any] = field(default_factory=dict)
+    values: dict[str, str] = field(default_factory=dict)
+
+    def prove(self, *lemmas: Lemma, assuming: Iterable[Fact] = ()) -> None:
+        """The lemmas state the claim for all parameters, once `assuming` turns it into arithmetic."""
+        self.assumes.update(map(facts.name_of, assuming))
+        for lemma in lemmas:
+            self._include(lemma)
+            self.proves.append(lemma.name)
+            self.scopes.append("all")
+
+    def solve(self, title: str, goal: Term, *hypotheses: Term, within: str = "") -> None:
+        """Let the solvers prove or refute a statement in plain variables.
+
+        `within` names the range, if the statement is only a part of the claim.
+        """
+        if any(atom.op != "variable" for atom in atoms(goal, *hypotheses)):
+            raise KernelError("a statement with sequences, sums, exp or log needs a lemma")
+        self._add(steps.solve(self._next_id, title, hypotheses, goal), within)
+
+    def decide(self, title: str, *cases: Case, method: str = "exhaustive") -> None:
+        """The cases are the whole claim: single facts, computed exactly."""
+        self._add(self._run(title, method, cases))
+
+    def search(self, within: str, cases: Iterable[Case], method: str = "exhaustive") -> None:
+        """The claim rests on these cases only. The first that fails is its counterexample."""
+        self._add(self._run(f"Checked for {within}", method, cases), within)
+
+    def tie(self, title: str, cases: Iterable[Case], method: str = "exhaustive") -> None:
+        """Match a proof's model against the running library. It can refute, but proves nothing."""
+        self.steps.append(self._run(title, method, cases))
+
+    def simulate(
+        self, title: str, case: Case, *, seed: int, trials: int, false_alarm: float
+    ) -> None:
+        """A statistical test, which rejects a true claim with chance at most `false_alarm`."""
+        self.steps.append(self._run(title, "simulation", [case]))
+        self.scopes.append("statistical")
+        self.statistics = {"seed": seed, "trials": trials, "false_alarm_rate": false_alarm}
+
+    def rests_on(self, *claims: Claim) -> None:
+        """Take other claims as premises, with their scope and all that they assume."""
+        for other in claims:
+            found = self.settle(other)
+            verdict = "holds" if found.verdict == "holds" else "undecided"
+            self.steps.append(Step(self._next_id, f"By {other.id}", "kernel", verdict))
+            self.dependencies.append(other.id)
+            self.assumes |= found.assumes
+            if found.scope != "all":
+                self.scopes.append(found.scope)
+                self.ranges += found.ranges
+                self.statistics = self.statistics or found.statistics
+
+    def report(self, **values: Any) -> None:
+        """Computed figures that a reader should see beside the verdict."""
+        self.values |= _spelled(values)
+
+    def abandon(self, reason: str) -> None:
+        self.steps.append(Step(self._next_id, "The check stopped", "kernel", "undecided", reason))
+
+    @property
+    def all_steps(self) -> list[Step]:
+        return [*(step for lemma in self.arguments.values() for step in lemma.steps), *self.steps]
+
+    @property
+    def verdict(self) -> str:
+        verdicts = {step.verdict for step in self.all_steps}
+        if "undecided" not in verdicts and "refuted" in verdicts:
+            return "refuted"
+        return "holds" if verdicts == {"holds"} and self.scopes else "undecided"
+
+    @property
+    def scope(self) -> str:
+        if self.verdict == "refuted" and not self.statistics:
+            return "all"  # One exact counterexample settles it.
+        return max(self.scopes, key=SCOPES.index, default="bounded")
+
+    @property
+    def _next_id(self) -> str:
+        return f"{self.claim_id}.{len(self.steps) + 1}"
+
+    def _add(self, step: Step, within: str = "") -> None:
+        self.steps.append(step)
+        self.scopes.append("bounded" if within else "all")
+        self.ranges += [within] if within else []
+
+    def _include(self, lemma: Lemma) -> None:
+        if lemma.name in self.arguments:
+            return
+        found = lemma.derive()
+        hypotheses = tuple(map(notation.written, found.hypotheses))
+        conclusion = None if found.conclusion is None else notation.written(found.conclusion)
+        self.arguments[lemma.name] = Argument(
+            lemma.name, lemma.summary, hypotheses, conclusion, found.steps
+        )
+        self.assumes |= found.facts
+        for used in found.lemmas:
+            self._include(used)
+
+    def _run(self, title: str, method: str, cases: Iterable[Case]) -> Step:
+        step = Step(self._next_id, title, method, "undecided", "there was no case to check")
+        count, case = 0, None
+        for count, case in enumerate(cases, start=1):
+            outcome = _truth(case.holds)
+            if outcome is None:
+                return replace(step, detail=f"case {count} is neither true nor false")
+            if not outcome:
+                values = _spelled(case.values)
+                return replace(step, verdict="refuted", detail="", counterexample=values)
+        if case is None:
+            return step
+        shown = ", ".join(f"{name} = {value}" for name, value in _spelled(case.values).items())
+        return replace(step, verdict="holds", detail=shown if count == 1 else f"{count:,} cases")
+
+
+def _truth(value: Any) -> bool | None:
+    """Python's, NumPy's or SymPy's true or false. SymPy's None and its open relations are neither."""
+    kind = type(value).__name__
+    return bool(value) if kind in ("bool", "BooleanTrue", "BooleanFalse") else None
+
+
+def _spelled(values: dict[str, Any]) -> dict[str, str]:
+    return {name: _spell(value) for name, value in values.items()}
+
+
+def _spell(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"({', '.join(map(_spell, value))})"
+    return str(value)
