@@ -1,9 +1,13 @@
 """Running the claims, and the ledger that results. Reports read only what is defined here."""
 
 import os
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+import signal
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass, replace
+from functools import cached_property
 from importlib.metadata import version
 from itertools import groupby
 from multiprocessing import get_context
@@ -11,11 +15,13 @@ from platform import python_version
 from typing import Any
 
 from dpcdf_check import claims
-from dpcdf_check.kernel.checks import Argument, Check, Claim, Erratum
+from dpcdf_check.kernel.checks import Argument, Check, Claim, Erratum, Unchecked
 from dpcdf_check.kernel.steps import Step
 from dpcdf_check.kernel.terms import KernelError
 
 EVIDENCE = ("sympy", "z3", "cvc5", "exhaustive", "interval", "simulation")
+IMPACTS = ("result", "proof-gap", "typo")
+"""From the gravest to the slightest."""
 _MOST_WORKERS = 4
 
 
@@ -63,8 +69,77 @@ class Entry:
         return [kind for kind in EVIDENCE if kind in ran]
 
     @property
+    def refutation(self) -> Step | None:
+        """The step that refutes it, if it is refuted."""
+        found = (step for step in self.steps if step.verdict == "refuted")
+        return next(found, None) if self.verdict == "refuted" else None
+
+    @property
     def counterexample(self) -> dict[str, str]:
-        return next((step.counterexample for step in self.steps if step.verdict == "refuted"), {})
+        return self.refutation.counterexample if self.refutation else {}
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a claim fails the audit, and the steps to blame."""
+
+    id: str
+    reason: str
+    steps: tuple[Step, ...] = ()
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """The outcome of one run."""
+
+    entries: tuple[Entry, ...]
+    unchecked: tuple[Unchecked, ...]
+    versions: dict[str, str]
+    complete: bool
+    """Whether every claim was run."""
+
+    @cached_property
+    def by_id(self) -> dict[str, Entry]:
+        return {entry.id: entry for entry in self.entries}
+
+    @cached_property
+    def failures(self) -> list[Failure]:
+        return [failure for entry in self.entries if (failure := self._failure(entry))]
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures
+
+    @cached_property
+    def solver_steps(self) -> list[Step]:
+        """Each step that was put to the solvers, once, however many claims share it."""
+        steps = (step for entry in self.entries for step in entry.steps if step.smtlib)
+        return list({step.id: step for step in steps}.values())
+
+    @cached_property
+    def findings(self) -> dict[str, list[tuple[Entry, Erratum]]]:
+        """The errata that this run confirmed, by impact, the gravest first."""
+        errata = [(e, e.erratum) for e in self.entries if e.erratum and e.as_recorded]
+        groups = {key: [pair for pair in errata if pair[1].impact == key] for key in IMPACTS}
+        return {impact: group for impact, group in groups.items() if group}
+
+    def _failure(self, entry: Entry) -> Failure | None:
+        if not entry.as_recorded:
+            blamed = tuple(step for step in entry.steps if step.verdict != "holds")
+            if blamed:
+                cause = ""
+            elif entry.verdict == "holds":
+                cause = " No step found a counterexample."
+            else:
+                cause = " No step settles it."
+            reason = f"The verdict is '{entry.verdict}', but '{entry.recorded}' is on record."
+            return Failure(entry.id, reason + cause, blamed)
+        if entry.erratum:
+            correction = self.by_id.get(entry.erratum.correction)
+            if correction is None or correction.verdict != "holds":
+                state = correction.verdict if correction else "not a claim of the ledger"
+                return Failure(entry.id, f"Its correction, {entry.erratum.correction}, is {state}.")
+        return None
 
 
 class Auditor:
@@ -95,6 +170,16 @@ class Auditor:
             own_steps=tuple(check.steps),
         )
 
+    def entries(self, ids: Iterable[str], covered: Iterable[str]) -> Iterator[Entry]:
+        """The entries of these claims, then of any that they rest on and `covered` lacks."""
+        queue, seen = list(ids), set(covered)
+        for claim_id in queue:
+            entry = self.entry(claims.CLAIMS[claim_id])
+            more = [key for key in entry.dependencies if key in claims.CLAIMS and key not in seen]
+            seen.update(more)
+            queue += more
+            yield entry
+
     def _settle(self, claim: Claim) -> Check:
         if claim not in self._settled:
             self._settled[claim] = None
@@ -110,30 +195,76 @@ class Auditor:
         return found
 
 
-_AUDITOR = Auditor()
+def select(ids: Iterable[str]) -> list[Claim]:
+    """Each named claim and then those under it, or with no ids every claim."""
+    chosen: list[Claim] = []
+    for wanted in ids:
+        chosen += sorted(claims.select(wanted), key=lambda claim: claim.id != wanted)
+    return with_corrections(chosen or claims.CLAIMS.values())
 
 
-def _entries(ids: Sequence[str]) -> list[Entry]:
-    return [_AUDITOR.entry(claims.CLAIMS[claim_id]) for claim_id in ids]
+def with_corrections(chosen: Iterable[Claim]) -> list[Claim]:
+    """The claims, each once, then the corrections that their errata stand or fall with."""
+    found = {claim.id: claim for claim in chosen}
+    for claim in list(found.values()):
+        if claim.erratum and (correction := claims.CLAIMS.get(claim.erratum.correction)):
+            found.setdefault(correction.id, correction)
+    return list(found.values())
 
 
 def audit(selected: Sequence[Claim]) -> Iterator[Entry]:
-    """Settle the claims, and yield them in order. Modules of claims run side by side."""
-    groups = [
-        [claim.id for claim in group]
-        for _, group in groupby(selected, key=lambda claim: claim.check.__module__)
-    ]
+    """Settle the claims and those that they rest on, and yield each as it finishes.
+
+    Modules of claims run side by side.
+    """
+    ids = [claim.id for claim in selected]
+    groups = [list(group) for _, group in groupby(selected, lambda claim: claim.check.__module__)]
     workers = min(os.cpu_count() or 1, _MOST_WORKERS, len(groups) // 2)
     if workers < 2:
-        yield from map(_AUDITOR.entry, selected)
+        yield from Auditor().entries(ids, ids)
         return
-    with ProcessPoolExecutor(workers, mp_context=get_context("spawn")) as pool:
-        for entries in pool.map(_entries, groups):
-            yield from entries
+    pool = ProcessPoolExecutor(workers, get_context("spawn"), _prepare_worker)
+    try:
+        jobs = {pool.submit(_entries, [c.id for c in group], ids): group for group in groups}
+        for job in as_completed(jobs):
+            try:
+                yield from job.result()
+            except BrokenProcessPool:
+                yield from map(_lost, jobs[job])
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
-def versions() -> dict[str, str]:
+def collect(selected: Sequence[Claim], entries: Iterable[Entry]) -> Ledger:
+    """The ledger of a run, with `selected` first and in its order."""
+    settled = {entry.id: entry for entry in entries}
+    complete = settled.keys() >= claims.CLAIMS.keys()
+    under = tuple(f"{key}/" for key in settled)
+    unchecked = (item for item in claims.UNCHECKED if complete or item.id.startswith(under))
+    order = dict.fromkeys([*(claim.id for claim in selected), *claims.CLAIMS])
+    ordered = tuple(settled[key] for key in order if key in settled)
+    return Ledger(ordered, tuple(unchecked), _versions(), complete)
+
+
+_WORKER = Auditor()
+
+
+def _prepare_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it at once, with no traceback.
+    sys.set_int_max_str_digits(0)
+
+
+def _entries(ids: Sequence[str], covered: Sequence[str]) -> list[Entry]:
+    return list(_WORKER.entries(ids, covered))
+
+
+def _lost(claim: Claim) -> Entry:
+    """The entry of a claim whose process was killed."""
+    return Auditor().entry(replace(claim, check=lambda c: c.abandon("a worker process died")))
+
+
+def _versions() -> dict[str, str]:
     """The software that the verdicts depend on."""
-    names = {"z3": "z3-solver", "arb": "python-flint"}
-    tools = ("dpcdf", "z3", "cvc5", "sympy", "mpmath", "arb", "numpy", "scipy")
+    names = {"z3": "z3-solver"}
+    tools = ("dpcdf", "z3", "cvc5", "sympy", "mpmath", "python-flint", "numpy", "scipy")
     return {"python": python_version(), **{tool: version(names.get(tool, tool)) for tool in tools}}

@@ -1,0 +1,100 @@
+"""`dpcdf-check paper`: settle the paper's claims."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import ExitStack, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from dpcdf.cli import terminal
+from dpcdf.exceptions import InputError, shown
+
+if TYPE_CHECKING:
+    from dpcdf_check.ledger import Entry
+
+_CHECKING = "Checking claims"
+_CLAIMS_A_NOTE = 20
+
+
+def paper(
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID", help="Only this claim and those under it. May be repeated."),
+    ] = None,
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write a self-contained web page.")
+    ] = None,
+    export: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write each solver step as SMT-LIB.")
+    ] = None,
+    markdown: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the findings as Markdown.")
+    ] = None,
+    as_json: terminal.JsonFlag = False,
+) -> None:
+    """Settle the claims of arXiv 2409.18573, and report what is wrong.
+
+    A known erratum is a finding. The exit status is 1 if a verdict differs from the one on record,
+    a claim is undecided, or a correction does not hold.
+
+    \b
+    Examples:
+      dpcdf-check paper
+      dpcdf-check paper --only lem:optbranch --json
+      dpcdf-check paper --html audit.html --export steps
+    """
+    from dpcdf_check import ledger
+    from dpcdf_check.report import export as smtlib
+    from dpcdf_check.report import records, text
+
+    selected = ledger.select(only or ())
+    _refuse_clashes([path for path in (html, markdown) if path], export)
+    with ExitStack() as stack:
+        steps = export and stack.enter_context(smtlib.destination(export))
+        entries = _with_progress(ledger.audit(selected), {claim.id for claim in selected})
+        found = ledger.collect(selected, entries)
+        if steps:
+            smtlib.write(found, steps)
+    if as_json:
+        terminal.print_json(records.whole(found))
+    else:
+        terminal.stdout.print(*text.whole(found), sep="\n", soft_wrap=True)
+    for path in filter(None, (html, markdown, export)):
+        terminal.note(f"Wrote {path}")
+    if not found.passed:
+        raise typer.Exit(1)
+
+
+def _refuse_clashes(files: list[Path], export: Path | None) -> None:
+    from dpcdf_check.report.export import could_be_exported
+
+    taken = {export.resolve()} if export else set()
+    for path in files:
+        target = path.resolve()
+        if target in taken or (target.parent in taken and could_be_exported(target.name)):
+            raise InputError(f"cannot write {shown(path, 200)}: another output goes there")
+        taken.add(target)
+
+
+def _with_progress(entries: Iterator[Entry], ids: set[str]) -> Iterator[Entry]:
+    """A bar on a terminal, and a few plain lines in a log."""
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+    in_log = not terminal.stderr.is_interactive
+    done, total = 0, len(ids)
+    columns = (_CHECKING, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    if in_log:
+        terminal.note(f"{_CHECKING} 0/{total}")
+    bar = Progress(*columns, console=terminal.stderr, transient=True)
+    task = bar.add_task("", total=total)
+    with nullcontext() if in_log else bar:
+        for entry in entries:
+            if entry.id in ids:
+                done += 1
+                bar.advance(task)
+                if in_log and (done == total or done % _CLAIMS_A_NOTE == 0):
+                    terminal.note(f"{_CHECKING} {done}/{total}")
+            yield entry
