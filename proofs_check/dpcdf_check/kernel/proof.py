@@ -151,6 +151,9 @@ class Proof:
         cited = [self._accept(premise) for premise in premises]
         known = [*self._all_hypotheses(), *(f for s in self._scopes() for f in s._known)]
         at_hand = {part for formula in (*cited, *known) for part in conjuncts(formula)}
+        for formula in cited:
+            if formula.op == "implies" and at_hand.issuperset(conjuncts(formula.args[0])):
+                at_hand.update(conjuncts(formula.args[1]))
         rest = all_of(*(part for part in conjuncts(goal) if part not in at_hand))
         if rest is not TRUE:
             opened, indices = quantifiers.open_goal(rest, self._all_hypotheses())
