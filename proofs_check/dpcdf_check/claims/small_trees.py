@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from itertools import accumulate, product
+from itertools import accumulate, count, product
 from math import prod
 
 from sympy import QQ
@@ -70,34 +70,31 @@ def symbolic_moments(
     sizes: Sequence[int],
 ) -> Moments:
     """Call `run(counts, noise)` with a SymPy symbol for every count and every noise value."""
-    level_of = [level for level, size in enumerate(sizes) for _ in range(size)]
-    polynomials, symbols = _symbols(bins + len(level_of))
-    counts, supply = symbols[:bins], iter(symbols[bins:])
-    outputs = run(counts, [[next(supply) for _ in range(size)] for size in sizes])
+    counts = [_symbol(number) for number in range(bins)]
+    numbers = count(bins)
+    noise = [[_symbol(next(numbers)) for _ in range(size)] for size in sizes]
+    level_of = {symbol.LM: level for level, row in enumerate(noise) for symbol in row}
     unbiased, weights = True, []
-    for output, truth in zip(outputs, accumulate(counts), strict=True):
-        row = [Fraction(0)] * len(sizes)
-        for exponents, coefficient in polynomials(output - truth).items():
-            node = exponents.index(1) - bins if sum(exponents) == 1 else -1
-            if node < 0:
-                unbiased = False
+    for output, truth in zip(run(counts, noise), accumulate(counts), strict=True):
+        row = [QQ.zero] * len(sizes)
+        for monomial, coefficient in (output - truth).items():
+            if monomial in level_of:
+                row[level_of[monomial]] += coefficient * coefficient
             else:
-                row[level_of[node]] += (
-                    Fraction(int(coefficient.numerator), int(coefficient.denominator)) ** 2
-                )
-        weights.append(row)
+                unbiased = False
+        weights.append([Fraction(int(w.numerator), int(w.denominator)) for w in row])
     return Moments(unbiased, weights)
 
 
-def _symbols(count: int) -> tuple[Scalar, list[Scalar]]:
-    # A ring is slow to build, so one serves several sizes.
-    polynomials, *symbols = _ring(count + -count % 32)
-    return polynomials, symbols[:count]
+@cache
+def _symbol(number: int) -> Scalar:
+    """Kronecker's substitution, t^(101^number): faithful up to degree 100, and far faster."""
+    return _polynomials().term_new((101**number,), QQ.one)
 
 
 @cache
-def _ring(count: int) -> Scalar:
-    return ring(f"x:{count}", QQ)
+def _polynomials() -> Scalar:
+    return ring("t", QQ)[0]
 
 
 @cache
@@ -108,3 +105,17 @@ def tree_moments(mechanism: TreeMechanism, estimator: str) -> Moments:
         mechanism.tree.bins,
         mechanism.tree.sizes,
     )
+
+
+def uniform_trees(most_bins: int = MOST_BINS) -> Iterator[TreeMechanism]:
+    """Every tree of Appendix B with up to `most_bins` bins: one factor, one budget, no padding."""
+    for bins in range(2, most_bins + 1):
+        for branching in ordered_factorisations(bins):
+            if len(set(branching)) == 1:
+                yield TreeMechanism(branching, epsilon=Fraction(3, 7))
+
+
+def described(mechanism: TreeMechanism) -> dict[str, Scalar]:
+    """The values that name a mechanism in a counterexample."""
+    tree = mechanism.tree
+    return {"branching": tree.branching, "bins": tree.bins, "budgets": mechanism.budgets}
