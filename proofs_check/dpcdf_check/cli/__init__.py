@@ -3,10 +3,19 @@
 from collections.abc import Callable
 
 from dpcdf.cli import terminal
+from dpcdf_check.cli.conform import conform
+from dpcdf_check.cli.explain import explain
+from dpcdf_check.cli.paper import paper
+from dpcdf_check.cli.vectors import vectors
 
 SUMMARY = "Audit the claims of arXiv 2409.18573, and test other implementations of its mechanism."
 
 
 def main(arguments: list[str] | None = None) -> int:
-    commands: dict[str, Callable[..., None]] = {}
+    commands: dict[str, Callable[..., None]] = {
+        "paper": paper,
+        "explain": explain,
+        "conform": conform,
+        "vectors": vectors,
+    }
     return terminal.run(terminal.application("dpcdf-check", SUMMARY, commands), arguments)

@@ -1,0 +1,151 @@
+"""The tree mechanism in NumPy doubles, speaking the protocol of docs/protocol.md.
+
+    dpcdf-check conform -- python numpy_subject.py
+
+It shares no code with dpcdf. Its noise is floating-point Laplace, which serves simulations only.
+"""
+
+import json
+import math
+import sys
+from fractions import Fraction
+
+import numpy as np
+
+rng = np.random.default_rng()
+
+
+def histogram(samples, low, high, bins):
+    # A number means its decimal text, and doubles would put some samples in the next bin.
+    a, b = Fraction(str(low)), Fraction(str(high))
+    counts = [0] * bins
+    for x in samples:
+        x = min(max(x, low), high)
+        index = math.floor((Fraction(str(x)) - a) * bins / (b - a))
+        counts[min(index, bins - 1)] += 1
+    return counts
+
+
+def scales(branching, bins, budgets):
+    return [2 / budget for budget in budgets]
+
+
+def group(values, size):
+    """Sums of `size` neighbours along the last axis. The last group may be short."""
+    return np.add.reduceat(values, np.arange(0, values.shape[-1], size), axis=-1)
+
+
+def node_counts(branching, counts):
+    levels = [np.array(counts, dtype=np.float64)]
+    for factor in branching[:0:-1]:
+        levels.insert(0, group(levels[0], factor))
+    return levels
+
+
+def from_below(branching, noisy, variances):
+    """Each node's inverse-variance estimate from its own subtree, and that estimate's variance."""
+    means, spreads = [noisy[-1]], [np.full(noisy[-1].shape[-1], variances[-1])]
+    for i in reversed(range(len(branching) - 1)):
+        below, spread = group(means[0], branching[i + 1]), group(spreads[0], branching[i + 1])
+        weight = spread / (spread + variances[i])
+        means.insert(0, weight * noisy[i] + (1 - weight) * below)
+        spreads.insert(0, weight * variances[i])
+    return means, spreads
+
+
+def coverings(branching, bins, levels):
+    """For each cut between two bins, the sums over its left and right coverings."""
+    cuts, width, left, right = np.arange(1, bins), math.prod(branching), 0, 0
+    for factor, level in zip(branching, levels, strict=True):
+        width //= factor
+        prefix = np.insert(level.cumsum(axis=-1), 0, 0, axis=-1)
+        before, after = cuts // width, -(-cuts // width)
+        first = before // factor * factor
+        end = np.minimum(-(-after // factor) * factor, level.shape[-1])
+        left = left + prefix[..., before] - prefix[..., first]
+        right = right + prefix[..., end] - prefix[..., after]
+    return left, right
+
+
+def cumulative(branching, bins, budgets, estimator, counts, noisy):
+    total = np.full((*noisy[0].shape[:-1], 1), float(sum(counts)))
+    variances = [2 * scale**2 for scale in scales(branching, bins, budgets)]
+    means, spreads = from_below(branching, noisy, variances)
+    if estimator == "covering":
+        inner, _ = coverings(branching, bins, noisy)
+    elif estimator == "refined":
+        left, right = coverings(branching, bins, means)
+        inner = (left + total - right) / 2
+    else:
+        fitted = total
+        for factor, mean, spread in zip(branching, means, spreads, strict=True):
+            parent = np.arange(len(spread)) // factor
+            share = spread / group(spread, factor)[parent]
+            fitted = mean + share * (fitted - group(mean, factor))[..., parent]
+        inner = fitted.cumsum(axis=-1)[..., :-1]
+    return np.concatenate([inner, total], axis=-1).tolist()
+
+
+def estimate(branching, bins, budgets, estimator, counts, noise):
+    noisy = [nodes + z for nodes, z in zip(node_counts(branching, counts), noise, strict=True)]
+    return cumulative(branching, bins, budgets, estimator, counts, noisy)
+
+
+def release(branching, bins, budgets, estimator, counts, repeat):
+    levels = zip(node_counts(branching, counts), scales(branching, bins, budgets), strict=True)
+    noisy = [nodes + rng.laplace(0, scale, (repeat, len(nodes))) for nodes, scale in levels]
+    return cumulative(branching, bins, budgets, estimator, counts, noisy)
+
+
+def pooled(values, total):
+    """l2: pool adjacent violators, then round and clip."""
+    blocks = []
+    for value in values:
+        mean, size = value, 1
+        while blocks and blocks[-1][0] > mean:
+            other, weight = blocks.pop()
+            mean, size = (mean * size + other * weight) / (size + weight), size + weight
+        blocks.append((mean, size))
+    return [min(max(round(mean), 0), total) for mean, size in blocks for _ in range(size)]
+
+
+def trellis(values, total, distance):
+    """l1 and Hamming: a shortest path. Some optimum uses only the integers next to the values."""
+    states = np.unique(np.clip([*np.floor(values), *np.ceil(values)], 0, total))
+    costs = [np.zeros(len(states))]
+    for value in values:
+        costs.append(np.minimum.accumulate(costs[-1]) + distance(states - value))
+    path, state = [], len(states)
+    for cost in costs[:0:-1]:
+        state = cost[: state + 1].argmin()
+        path.append(int(states[state]))
+    return path[::-1]
+
+
+def consistent(noisy, total, metric):
+    if metric == "l2":
+        return [*pooled(noisy[:-1], total), total]
+    return [*trellis(noisy[:-1], total, np.abs if metric == "l1" else lambda gap: gap != 0), total]
+
+
+OPS = {
+    "histogram": ("counts", histogram),
+    "scales": ("scales", scales),
+    "estimate": ("cumulative", estimate),
+    "release": ("cumulative", release),
+    "consistent": ("cumulative", consistent),
+}
+HELLO = {
+    "ops": list(OPS),
+    "estimators": ["covering", "refined", "least-squares"],
+    "metrics": ["l2", "l1", "hamming"],
+    "noise": "laplace",
+    "infinities": True,
+}
+
+if __name__ == "__main__":
+    for line in sys.stdin:
+        request = json.loads(line)
+        op = request.pop("op")
+        reply = HELLO if op == "hello" else {OPS[op][0]: OPS[op][1](**request)}
+        print(json.dumps(reply), flush=True)

@@ -1,0 +1,72 @@
+"""`dpcdf-check conform`: test another implementation."""
+
+import signal
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dpcdf.cli import terminal
+
+
+def conform(
+    command: Annotated[
+        list[str], typer.Argument(metavar="-- COMMAND...", help="The subject, with its arguments.")
+    ],
+    seed: Annotated[int, typer.Option(help="Chooses the generated inputs.")] = 0,
+    timeout: Annotated[float, typer.Option(help="Seconds allowed for each reply.")] = 20,
+    replay: Annotated[
+        str | None, typer.Option(metavar="REQUEST", help="Test only this JSON request.")
+    ] = None,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write JUnit XML.")
+    ] = None,
+    as_json: terminal.JsonFlag = False,
+) -> None:
+    """Test an implementation, in any language, against the reference.
+
+    COMMAND reads one JSON request a line and answers each with one line: see docs/protocol.md.
+    The exit status is 1 if it fails a check or offers nothing to test.
+
+    \b
+    Examples:
+      dpcdf-check conform -- python examples/subjects/numpy_subject.py
+      dpcdf-check conform --seed 7 --junit conform.xml -- ./my_subject --fast
+    """
+    from dpcdf_check import oracle
+    from dpcdf_check.oracle.junit import junit_xml
+
+    with ExitStack() as stack:
+        scratch = None if junit is None else stack.enter_context(terminal.whole_file(junit))
+        stack.enter_context(_leaving_nothing_behind())
+        report = oracle.conform(command, seed=seed, timeout=timeout, replay=replay)
+        if scratch is not None:
+            scratch.write_bytes(junit_xml(report))
+    if as_json:
+        terminal.print_json(
+            {"passed": report.passed, **asdict(report), "untested": report.untested}
+        )
+    else:
+        print(report)
+    if not report.passed:
+        raise typer.Exit(1)
+
+
+@contextmanager
+def _leaving_nothing_behind() -> Iterator[None]:
+    """No Hypothesis cache in the user's directory, and no subject left running by a SIGTERM."""
+    from hypothesis.configuration import set_hypothesis_home_dir
+
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        with tempfile.TemporaryDirectory() as cache:
+            set_hypothesis_home_dir(cache)
+            yield
+    finally:
+        set_hypothesis_home_dir(None)
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,77 @@
+"""A subject made of Python functions."""
+
+import traceback
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from dpcdf.exceptions import InputError, shown
+from dpcdf_check.oracle.protocol import OPS, REPLY_KEYS, Fault, Request, brief
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subject:
+    """An implementation in Python: one function for each op that it offers.
+
+    A function takes the request's fields as keyword arguments, and returns the reply's values as
+    a list or an array. Fractions are compared exactly. The other fields are those of `hello`.
+    """
+
+    histogram: Callable[..., Any] | None = None
+    scales: Callable[..., Any] | None = None
+    estimate: Callable[..., Any] | None = None
+    release: Callable[..., Any] | None = None
+    consistent: Callable[..., Any] | None = None
+    estimators: Sequence[str] = ()
+    metrics: Sequence[str] = ()
+    noise: str | None = None
+    infinities: bool = False
+
+    def __post_init__(self) -> None:
+        for op in OPS:
+            if not (getattr(self, op) is None or callable(getattr(self, op))):
+                raise InputError(f"{op} must be a function, not {shown(getattr(self, op))}")
+
+
+@dataclass(frozen=True)
+class Calls:
+    """A Channel to a Subject."""
+
+    subject: Subject
+
+    def ask(self, request: Request) -> dict[str, Any]:
+        # A copy, because a subject may sort or overwrite its arguments.
+        fields = {key: _plain(value) for key, value in request.items()}
+        op = fields.pop("op")
+        if op == "hello":
+            keys = ("estimators", "metrics", "noise", "infinities")
+            offered = [name for name in OPS if getattr(self.subject, name) is not None]
+            return {"ops": offered, **{key: _plain(getattr(self.subject, key)) for key in keys}}
+        try:
+            return {REPLY_KEYS[op]: _plain(getattr(self.subject, op)(**fields))}
+        except (Exception, SystemExit) as error:
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            cause = (
+                f"It raised {type(error).__name__} at {Path(frame.filename).name}:{frame.lineno}."
+            )
+            raise Fault("crash", cause, actual=brief(str(error))) from None
+
+    def close(self) -> None:
+        """Functions cannot be restarted."""
+
+
+def _plain(value: Any) -> Any:
+    """`value` as it would arrive in JSON."""
+    if isinstance(value, list | tuple):
+        return list(value) if set(map(type, value)) <= {int, float} else list(map(_plain, value))
+    if hasattr(value, "__array__"):
+        array = np.asarray(value)
+        return _plain(array.tolist()) if array.dtype == object else array.tolist()
+    if isinstance(value, Decimal):
+        return float(value)
+    return str(value) if isinstance(value, Fraction) else value

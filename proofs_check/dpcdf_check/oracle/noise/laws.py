@@ -1,0 +1,72 @@
+"""The two noise laws, and limits for means of independent draws. No limit is asymptotic."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import bdtr, bdtrc
+
+Floats: TypeAlias = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Independent noises Z, one a node. Weights w hold one entry a node on their last axis."""
+
+    discrete: bool
+    scales: Floats
+
+    def wave(self, weights: Floats) -> Floats:
+        """E cos(w·Z). As Z is symmetric, this is its characteristic function.
+
+        >>> Noise(False, np.array([1.0, 2.0])).wave(np.array([1.0, 1.0])).item()
+        0.1
+        """
+        if self.discrete:
+            reach = np.sin(weights / 2) / np.sinh(0.5 / self.scales)
+        else:
+            reach = weights * self.scales
+        return np.asarray((1 / (1 + reach * reach)).prod(axis=-1))
+
+    def growth(self, weights: Floats) -> Floats:
+        """E exp(w·Z), which is infinite unless every |w| is below 1/scale."""
+        with np.errstate(divide="ignore", over="ignore"):
+            if self.discrete:
+                reach = np.sinh(weights / 2) / np.sinh(0.5 / self.scales)
+            else:
+                reach = weights * self.scales
+            return np.asarray(1 / np.maximum(1 - reach * reach, 0).prod(axis=-1))
+
+    def beyond(self, nodes: Floats, limits: Floats) -> Floats:
+        """P(|Z| > limit) for each of the `nodes`, where the limits are not negative."""
+        scales = self.scales[nodes]
+        if self.discrete:
+            return np.asarray(2 * np.exp(-(limits // 1 + 1) / scales) / (1 + np.exp(-1 / scales)))
+        return np.asarray(np.exp(-limits / scales))
+
+
+def deviation(variance: Floats, draws: int, chance: float) -> Floats:
+    """How far the mean of independent draws in [−1, 1] may stray to one side of its expectation.
+
+    By Bernstein's inequality it strays further with probability at most `chance`.
+    """
+    exponent = -math.log(chance)
+    linear = 2 * exponent / 3
+    root = np.sqrt(linear**2 + 2 * draws * np.maximum(variance, 0) * exponent)
+    return np.asarray((linear + root) / draws)
+
+
+def binomial_range(draws: int, least: float, most: float, chance: float) -> tuple[int, int]:
+    """Limits for a count of events whose probability lies between `least` and `most`.
+
+    The count falls below the first, or above the second, each with probability at most `chance`.
+
+    >>> binomial_range(10, 0.5, 0.5, 1 / 1000)
+    (1, 9)
+    """
+    low = bisect_left(range(draws), True, key=lambda k: bool(bdtr(k, draws, least) > chance))
+    high = bisect_left(range(draws), True, key=lambda k: bool(bdtrc(k, draws, most) <= chance))
+    return low, high

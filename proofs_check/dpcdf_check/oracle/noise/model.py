@@ -1,0 +1,86 @@
+"""What the errors of a right implementation's releases are, as a function of its noise."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dpcdf import estimators, privacy
+from dpcdf_check.oracle import answers, comparison
+from dpcdf_check.oracle.noise.laws import Floats, Noise
+from dpcdf_check.oracle.protocol import Request
+
+MAX_ROUNDING = 0.01
+"""However large the counts, a release's values may be rounded by no more than this."""
+
+_NEGLIGIBLE = 1e-11
+
+
+@dataclass(frozen=True)
+class Model:
+    """The errors e of the first K − 1 cumulative counts are A·Z, for one of the `maps` A.
+
+    A *row* r is a linear function r·e of the errors. The rows of `recovery` are the best linear
+    estimates of the nodes' noises, in standard deviations. Under `covering` they are exact.
+    """
+
+    noise: Noise
+    levels: Floats
+    """Each node's level."""
+    maps: tuple[Floats, ...]
+    """One for each allowed weighting."""
+    visible: Floats
+    """The nodes whose noise reaches the output: one for each row of `recovery`."""
+    recovery: Floats
+    spreads: Floats
+    """What turns each row of `recovery` into counts."""
+    rounding: float
+    """The most by which a right subject's arithmetic moves one value."""
+
+    def weights(self, rows: Floats) -> list[Floats]:
+        """For each map, the weights w with r·e = w·Z."""
+        products = (rows @ linear for linear in self.maps)
+        return [np.where(np.abs(w) * self.noise.scales < _NEGLIGIBLE, 0, w) for w in products]
+
+    def slack(self, rows: Floats) -> Floats:
+        """The most by which rounding moves each r·e, the oracle's own included."""
+        return np.asarray(np.abs(rows).sum(axis=-1) * self.rounding + 2e-6)
+
+    def level_rows(self) -> dict[int, Floats]:
+        """For each level that has any, the positions of its nodes in `recovery`."""
+        levels = self.levels[self.visible]
+        return {int(level): np.flatnonzero(levels == level) for level in np.unique(levels)}
+
+    def node_name(self, row: int) -> str:
+        node = self.visible[row]
+        level = self.levels[node]
+        return f"node {node - np.argmax(self.levels == level) + 1} of level {level + 1}"
+
+
+def model_of(request: Request, law: str) -> Model:
+    mechanism = answers.mechanism(request)
+    tree = mechanism.tree
+    levels = np.repeat(np.arange(tree.height), tree.sizes)
+    scales = np.array(mechanism.scales, dtype=float)[levels]
+    units = np.split(np.eye(len(levels)), np.cumsum(tree.sizes)[:-1], axis=1)
+    maps = tuple(
+        estimators.estimate(tree, units, 0.0, list(map(float, variances)), request["estimator"]).T[
+            :-1
+        ]
+        for variances in answers.weightings(request, law).values()
+    )
+    deviations = np.sqrt(privacy.laplace_variance(scales))
+    whitened = maps[0] * deviations
+    inverse = np.linalg.pinv(whitened)
+    shares = np.einsum("vj,jv->v", inverse, whitened)
+    visible = np.flatnonzero(shares > 1e-3)
+    sizes = np.sqrt(shares[visible])
+    magnitude = 1 + sum(request["counts"]) + scales.sum()
+    return Model(
+        noise=Noise(law == "discrete-laplace", scales),
+        levels=levels,
+        maps=maps,
+        visible=visible,
+        recovery=inverse[visible] / sizes[:, None],
+        spreads=sizes * deviations[visible],
+        rounding=min(comparison.TOLERANCE * magnitude, MAX_ROUNDING),
+    )

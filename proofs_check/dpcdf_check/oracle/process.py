@@ -1,0 +1,165 @@
+"""A subject that runs as a child process, whatever that process does."""
+
+import os
+import selectors
+import signal
+import subprocess
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import IO, Any, cast
+
+from dpcdf.exceptions import InputError, shown
+from dpcdf_check.oracle.protocol import HELLO, Fault, Request, brief, decode, encode
+
+MAX_REPLY_BYTES = 32 * 2**20
+_BLOCK = 2**16
+_STDERR_KEPT = 280
+_GRACE_SECONDS = 1.0
+_POLL_SECONDS = 0.05
+
+
+class Process:
+    """A Channel to `command`, started on the first request and again after each shutdown."""
+
+    def __init__(self, command: Sequence[str], timeout: float) -> None:
+        self._command, self._timeout = command, timeout
+        self._child: subprocess.Popen[bytes] | None = None
+        self._stderr = b""
+
+    def ask(self, request: Request) -> dict[str, Any]:
+        if self._child is None and request != HELLO:
+            self.ask(HELLO)
+        child = self._child or self._start()
+        try:
+            line, surplus = self._exchange(child, encode(request).encode() + b"\n")
+            reply = decode(line)
+            if surplus:
+                cause = "It printed more than one line for one request."
+                raise Fault("protocol", cause, actual=brief(surplus[:400].decode(errors="replace")))
+        except BaseException:
+            self._kill()
+            raise
+        return reply
+
+    def close(self) -> None:
+        try:
+            if self._child is not None:
+                _pipes(self._child)[0].close()
+                with suppress(subprocess.TimeoutExpired):
+                    self._child.wait(_GRACE_SECONDS)
+        finally:
+            self._kill()
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        if os.name != "posix":
+            raise InputError("running a command as a subject needs Linux, macOS or WSL")
+        pipe = subprocess.PIPE
+        try:
+            # Its own process group, so that whatever it starts is shut down with it.
+            child = subprocess.Popen(
+                self._command, 0, stdin=pipe, stdout=pipe, stderr=pipe, start_new_session=True
+            )
+        except OSError as error:
+            raise InputError(
+                f"cannot run {shown(self._command[0], 200)}: {error.strerror}"
+            ) from None
+        self._child, self._stderr = child, b""
+        for stream in _pipes(child):
+            os.set_blocking(stream.fileno(), False)
+        return child
+
+    def _kill(self) -> None:
+        child, self._child = self._child, None
+        if child is None:
+            return
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(child.pid, signal.SIGKILL)
+        child.wait()
+        for stream in _pipes(child):
+            stream.close()
+
+    def _exchange(self, child: subprocess.Popen[bytes], message: bytes) -> tuple[bytes, bytes]:
+        """Write `message` while reading, so that no full pipe blocks either side.
+
+        Returns the first line of output, and whatever else should not have come.
+        """
+        stdin, stdout, stderr = (stream.fileno() for stream in _pipes(child))
+        deadline, unsent, output = (
+            time.monotonic() + self._timeout,
+            memoryview(message),
+            bytearray(),
+        )
+        with selectors.DefaultSelector() as selector:
+            selector.register(stdin, selectors.EVENT_WRITE)
+            selector.register(stdout, selectors.EVENT_READ)
+            selector.register(stderr, selectors.EVENT_READ)
+            while time.monotonic() < deadline:
+                # A process that it started may hold the pipes open after it has ended.
+                ended = child.poll() is not None
+                ready = {key.fd for key, _ in selector.select(_POLL_SECONDS)}
+                if stderr in ready and not self._drain(stderr):
+                    selector.unregister(stderr)
+                if stdout in ready:
+                    block = os.read(stdout, _BLOCK)
+                    output += block
+                    if b"\n" in block:
+                        line, _, surplus = bytes(output).partition(b"\n")
+                        return line, line if unsent else surplus
+                    if len(output) > MAX_REPLY_BYTES:
+                        cause = f"It printed {MAX_REPLY_BYTES >> 20} MiB without ending the line."
+                        raise Fault("flood", cause, actual=_start_of(output))
+                    ended = not block
+                if ended:
+                    raise self._crash(child, stderr, output)
+                if stdin in ready and not (unsent := _write(stdin, unsent)):
+                    selector.unregister(stdin)
+        cause = (
+            f"No reply within {self._timeout:g} s. It hangs, or it does not end its reply with a "
+            "newline and flush it. If it is only slow, raise the timeout."
+        )
+        raise Fault("timeout", cause, actual=_start_of(output) or self._last_words())
+
+    def _drain(self, stderr: int) -> bool:
+        """Keep the end of standard error. False once there is no more to read."""
+        try:
+            block = os.read(stderr, _BLOCK)
+        except BlockingIOError:
+            return False
+        self._stderr = (self._stderr + block)[-_STDERR_KEPT:]
+        return bool(block)
+
+    def _last_words(self) -> str | None:
+        words = " ".join(self._stderr.decode(errors="replace").split())
+        return f"standard error ends: {brief(words)}" if words else None
+
+    def _crash(self, child: subprocess.Popen[bytes], stderr: int, output: bytearray) -> Fault:
+        try:
+            status = child.wait(_GRACE_SECONDS)
+        except subprocess.TimeoutExpired:
+            ending = "closed its standard output"
+        else:
+            ending = f"exited with status {status}"
+            if status < 0:
+                ending = f"was ended by signal {-status} ({signal.strsignal(-status)})"
+        self._drain(stderr)
+        actual = self._last_words() or _start_of(output)
+        return Fault("crash", f"It {ending} before it had replied with a line.", actual=actual)
+
+
+def _pipes(child: subprocess.Popen[bytes]) -> tuple[IO[bytes], ...]:
+    return cast("tuple[IO[bytes], ...]", (child.stdin, child.stdout, child.stderr))
+
+
+def _write(stdin: int, unsent: memoryview) -> memoryview:
+    """What is left after one write. If the pipe is broken, the output or its end tells why."""
+    try:
+        return unsent[os.write(stdin, unsent[:_BLOCK]) :]
+    except BlockingIOError:
+        return unsent
+    except BrokenPipeError:
+        return unsent[:0]
+
+
+def _start_of(output: bytearray) -> str | None:
+    return brief(output[:400].decode(errors="replace")) or None

@@ -1,0 +1,137 @@
+"""The outcome of a run. Field names are the keys of `dpcdf-check conform --json`."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from dpcdf_check.oracle.protocol import Request, brief, encode
+
+_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class Failure:
+    """One check's first failure."""
+
+    stage: str
+    """The op: hello, histogram, scales, estimate, release or consistent."""
+    check: str
+    """The op with its estimator or metric, as "estimate/covering"."""
+    kind: str
+    """mismatch, statistical, error, crash, timeout, flood or protocol."""
+    input: Request
+    expected: Any
+    actual: Any
+    cause: str
+    replay: str
+
+    def __str__(self) -> str:
+        window = _window(self.expected, self.actual)
+        rows = {
+            "input": brief(encode(self.input), 600),
+            "expected": _spelled(self.expected, window),
+            "actual": _spelled(self.actual, window),
+            "cause": self.cause,
+            "replay": self.replay,
+        }
+        lines = [f"  {name:<9}{text}" for name, text in rows.items() if text is not None]
+        return "\n".join([f"FAILED {self.check} ({self.kind})", *lines])
+
+
+def _window(expected: Any, actual: Any) -> range:
+    """The entries to show of two lists: those around their largest difference."""
+    start = 0
+    if isinstance(expected, list) and isinstance(actual, list):
+        gaps = [abs(Fraction(e) - Fraction(a)) for e, a in zip(expected, actual, strict=True)]
+        start = max(0, min(gaps.index(max(gaps)) - _SHOWN // 2, len(gaps) - _SHOWN))
+    return range(start, start + _SHOWN)
+
+
+def _spelled(values: Any, window: range) -> str | None:
+    if not isinstance(values, list):
+        return None if values is None else str(values)
+    text = ", ".join(brief(value, 60) for value in values[window.start : window.stop])
+    part = f"  (entries {window.start} to {window[-1]} of {len(values):,}, counted from 0)"
+    return text + part if len(values) > _SHOWN else text
+
+
+@dataclass(frozen=True)
+class Check:
+    """One op, with one estimator or metric."""
+
+    name: str
+    status: str
+    """passed, failed or untested."""
+    detail: str
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """One estimator's linear map on the probe tree, recovered from the subject's replies."""
+
+    estimator: str
+    bias: float
+    """The largest over the bins, in counts."""
+    squared_error: float
+    """From its coefficients and its own scales, under continuous Laplace noise."""
+    closed_form: Fraction
+    weights: str | None
+    """The variances behind its weights, continuous or discrete. None if neither, or no weights."""
+
+
+@dataclass(frozen=True)
+class Report:
+    """What `conform` found. `str(report)` is what the command prints."""
+
+    seed: int
+    checks: tuple[Check, ...]
+    failures: tuple[Failure, ...]
+    accuracy: tuple[Accuracy, ...]
+    epsilon: float | None
+    """What its scales give on the probe tree, whose budgets sum to 1."""
+    false_alarm_rate: float
+    """A bound on the chance that a right subject fails this run."""
+    detectable_scale_error: float | None
+    """The relative error in one level's scale that this run finds 99 times in 100 or more."""
+    notes: tuple[str, ...]
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures
+
+    @property
+    def untested(self) -> tuple[str, ...]:
+        return tuple(check.name for check in self.checks if check.status == "untested")
+
+    def __str__(self) -> str:
+        checks = [f"{c.name:<24}{c.status:<10}{c.detail}".rstrip() for c in self.checks]
+        tested = len(self.checks) - len(self.untested)
+        verdict = "PASSED" if self.passed else f"FAILED {len(self.failures)} of"
+        summary = f"{verdict} {tested} checks, {len(self.untested)} untested (seed {self.seed})"
+        failures = ([str(failure)] for failure in self.failures)
+        sections = [checks, self._measured(), [*self._odds(), *self.notes], *failures, [summary]]
+        return "\n\n".join("\n".join(lines) for lines in sections if lines)
+
+    def _measured(self) -> list[str]:
+        lines = []
+        if self.accuracy:
+            lines.append(
+                f"{'estimator':<15}{'bias':>9}{'squared error':>16}{'closed form':>14}  weights"
+            )
+        for row in self.accuracy:
+            errors = f"{row.squared_error:>16.8g}{float(row.closed_form):>14.8g}"
+            lines.append(f"{row.estimator:<15}{row.bias:>9.2g}{errors}  {row.weights or '-'}")
+        if self.epsilon is not None:
+            lines.append(f"Its scales give ε = {self.epsilon:.12g}.")
+        return ["Measured on 21 bins, branching 4,3,2, ε = 1:", *lines] if lines else []
+
+    def _odds(self) -> list[str]:
+        lines = []
+        if self.false_alarm_rate:
+            lines.append(f"False-alarm rate: at most {self.false_alarm_rate:g} for the whole run.")
+        if self.detectable_scale_error is not None:
+            size = f"{self.detectable_scale_error:.1%}"
+            lines.append(
+                f"A scale that is off by {size} at one level is found in 99% of runs or more."
+            )
+        return lines
