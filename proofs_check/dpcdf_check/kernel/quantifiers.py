@@ -61,25 +61,52 @@ def open_goal(goal: Term, avoid: Sequence[Term]) -> tuple[Term, list[Term]]:
 
 
 def _clauses(
-    formula: Term, indices: Sequence[Term], guard: Term = TRUE
+    formula: Term, indices: Sequence[Term], within: set[Term] | None = None, guard: Term = TRUE
 ) -> Iterator[tuple[Term, Term]]:
-    """Consequences of `formula`, each as a condition and what then holds."""
+    """Consequences of `formula`, each as a condition and what then holds.
+
+    Those that are sure to name an entry outside `within` may be left out.
+    """
     for part in conjuncts(formula):
         if part.op == "every":
-            for index in indices:
-                yield from _clauses(instance(part, index), indices, guard)
+            for index in indices if within is None or _may_fit(part, within) else ():
+                yield from _clauses(instance(part, index), indices, within, guard)
         elif part.op == "implies":
-            yield from _clauses(part.args[1], indices, guard & part.args[0])
+            yield from _clauses(part.args[1], indices, within, guard & part.args[0])
         else:
             yield guard, part
+
+
+def _may_fit(formula: Term, within: set[Term]) -> bool:
+    """Whether some instance could name only entries of `within`. A bound index matches anything."""
+    if formula.op in ("every", "implies"):
+        return _may_fit(formula.args[-1], within)
+    if formula.op == "and":
+        return any(_may_fit(part, within) for part in formula.args)
+    entries = (atom for atom in atoms(formula) if atom.op == "apply")
+    return all(any(_matches(entry, known) for known in within) for entry in entries)
+
+
+def _matches(entry: Term, known: Term) -> bool:
+    pairs = zip(entry.args, known.args, strict=False)
+    return entry.label == known.label and all(a is b or _is_bound(a) for a, b in pairs)
+
+
+def _is_bound(part: Term) -> bool:
+    return part.op == "index" or any(map(_is_bound, part.args))
 
 
 def _is_quantified(formula: Term) -> bool:
     return any(atom.op == "every" for atom in atoms(formula))
 
 
-def _is_counter(atom: Term) -> bool:
-    return atom.op == "variable" and atom.sort == "Int"
+def _is_cheap(formula: Term, new: Sequence[Term]) -> bool:
+    """Whether it is a linear fact about counters, or a bound that links a variable in use."""
+    unknowns = atoms(formula)
+    if not is_linear(formula) or any(atom.op != "variable" for atom in unknowns):
+        return False
+    links = formula.op in ("<", "<=") and len(new) < len(unknowns)
+    return links or all(atom.sort == "Int" for atom in unknowns)
 
 
 def is_linear(formula: Term) -> bool:
@@ -87,9 +114,9 @@ def is_linear(formula: Term) -> bool:
     for part in visible(formula):
         if part.op == "every" and not is_linear(body_at(part, variable("i", "Int"))):
             return False
-        if part.op in ("*", "/") and part.args[1].op != "literal":
-            if part.op == "/" or part.args[0].op != "literal":
-                return False
+        factors = {"*": part.args, "/": part.args[1:]}.get(part.op)
+        if factors and all(factor.op != "literal" for factor in factors):
+            return False
     return True
 
 
@@ -110,10 +137,9 @@ def gather(
         indices = list(dict.fromkeys([*current, *(i for a in present for i in indices_of(a))]))
         allowed = {*present, *atoms(*indices)}
         for formula in pool:
-            for guard, part in _clauses(formula, indices):
+            for guard, part in _clauses(formula, indices, allowed):
                 new = [atom for atom in atoms(part) if atom not in allowed]
-                counts_only = is_linear(part) and all(map(_is_counter, atoms(part)))
                 conditions = (a in allowed or a.sort == "Int" for a in atoms(guard))
-                if (counts_only or not new) and all(conditions):
+                if (not new or _is_cheap(part, new)) and all(conditions):
                     premises.append(implies(guard, part))
     return list(dict.fromkeys(premises))
