@@ -31,6 +31,8 @@ class Entry:
 
     id: str
     source: str
+    part: str
+    """The part of the paper, or of our own work, that it belongs to."""
     statement: str
     latex: str
     origin: str
@@ -153,6 +155,7 @@ class Auditor:
         return Entry(
             id=claim.id,
             source=claim.source,
+            part=_part(claim),
             statement=claim.statement,
             latex=claim.latex,
             origin=claim.origin,
@@ -195,6 +198,12 @@ class Auditor:
         return found
 
 
+def _part(claim: Claim) -> str:
+    """The first line of the docstring of its package, or module, directly under `claims`."""
+    path = claim.check.__module__.split(".")[: claims.__name__.count(".") + 2]
+    return (sys.modules[".".join(path)].__doc__ or "").partition("\n")[0].rstrip(".")
+
+
 def select(ids: Iterable[str]) -> list[Claim]:
     """Each named claim and then those under it, or with no ids every claim."""
     chosen: list[Claim] = []
@@ -205,11 +214,12 @@ def select(ids: Iterable[str]) -> list[Claim]:
 
 def with_corrections(chosen: Iterable[Claim]) -> list[Claim]:
     """The claims, each once, then the corrections that their errata stand or fall with."""
-    found = {claim.id: claim for claim in chosen}
-    for claim in list(found.values()):
-        if claim.erratum and (correction := claims.CLAIMS.get(claim.erratum.correction)):
-            found.setdefault(correction.id, correction)
-    return list(found.values())
+    found = list(dict.fromkeys(chosen))
+    for claim in found:
+        correction = claims.CLAIMS.get(claim.erratum.correction) if claim.erratum else None
+        if correction and correction not in found:
+            found.append(correction)
+    return found
 
 
 def audit(selected: Sequence[Claim]) -> Iterator[Entry]:
@@ -260,7 +270,8 @@ def _entries(ids: Sequence[str], covered: Sequence[str]) -> list[Entry]:
 
 def _lost(claim: Claim) -> Entry:
     """The entry of a claim whose process was killed."""
-    return Auditor().entry(replace(claim, check=lambda c: c.abandon("a worker process died")))
+    stopped = replace(claim, check=lambda check: check.abandon("a worker process died"))
+    return replace(Auditor().entry(stopped), part=_part(claim))
 
 
 def _versions() -> dict[str, str]:

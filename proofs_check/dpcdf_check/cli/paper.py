@@ -48,14 +48,21 @@ def paper(
     """
     from dpcdf_check import ledger
     from dpcdf_check.report import export as smtlib
-    from dpcdf_check.report import records, text
+    from dpcdf_check.report import findings, page, records, text
 
     selected = ledger.select(only or ())
     _refuse_clashes([path for path in (html, markdown) if path], export)
     with ExitStack() as stack:
         steps = export and stack.enter_context(smtlib.destination(export))
+        writers = [
+            (stack.enter_context(terminal.whole_file(path)), render)
+            for path, render in ((html, page.render), (markdown, findings.render))
+            if path
+        ]
         entries = _with_progress(ledger.audit(selected), {claim.id for claim in selected})
         found = ledger.collect(selected, entries)
+        for scratch, render in writers:
+            scratch.write_bytes(render(found).encode())
         if steps:
             smtlib.write(found, steps)
     if as_json:

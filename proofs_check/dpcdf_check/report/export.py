@@ -82,7 +82,7 @@ def _earlier_export(directory: Path) -> list[Path]:
     """The files that an export would replace. One that we did not write so is refused."""
     found = sorted(path for path in directory.iterdir() if could_be_exported(path.name))
     digests = _digests(directory / MANIFEST)
-    for path in found:
+    for path in sorted(found, key=lambda path: path.name != MANIFEST):
         if digests is None or not path.is_file():
             ours = False
         else:
