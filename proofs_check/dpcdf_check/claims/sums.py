@@ -20,7 +20,7 @@ from dpcdf_check.kernel import (
 
 h, k = integers("h k")
 a, b, c = reals("a b c")
-f, x, y = Sequence("f"), Sequence("x"), Sequence("y")
+f, g, x, y = map(Sequence, "fgxy")
 
 
 @Lemma
@@ -115,7 +115,7 @@ def log_tangent_at(p: Proof) -> Theorem:
 
 @Lemma
 def am_gm(p: Proof) -> Theorem:
-    """Positive terms whose logs average log b have a sum of at least h·b; equal only if all are b."""
+    """Positive terms whose logs average log b sum to h·b if all are b, and otherwise to more."""
     logs = total(lambda i: log(x(i)), h) == h * log(b)
     *_, mean = p.given(h >= 1, b > 0, every(1, h, lambda i: x(i) > 0), logs)
     tangents = p.for_each(1, h, lambda q, i: q.use(log_tangent_at, a=x(i)))
@@ -124,3 +124,25 @@ def am_gm(p: Proof) -> Theorem:
     )
     tight = implies(between(1, k, h) & (total(x, h) == h * b), x(k) == b)
     return p.have((total(x, h) >= h * b) & tight, summed, mean, tangents.at(k))
+
+
+@Lemma
+def lagrange(p: Proof) -> Theorem:
+    """If each f − g is at least a·(x − y), and x and y have equal sums, then Σf ≥ Σg.
+
+    Each bound is met only at x = y, so the sums are equal only if x and y are.
+    """
+
+    def above(i: Term) -> Term:
+        gap, tangent = f(i) - g(i), a * (x(i) - y(i))
+        return (gap >= tangent) & implies(gap == tangent, x(i) == y(i))
+
+    p.given(h >= 0, every(1, h, above), total(x, h) == total(y, h))
+
+    def summed(j: Term) -> Term:
+        gap, tangent = total(f, j) - total(g, j), a * (total(x, j) - total(y, j))
+        return (gap >= tangent) & implies(between(1, k, j) & (gap == tangent), x(k) == y(k))
+
+    sums = p.induction(0, h, summed)
+    tight = implies(between(1, k, h) & (total(f, h) == total(g, h)), x(k) == y(k))
+    return p.have((total(f, h) >= total(g, h)) & tight, sums.at(h))

@@ -16,6 +16,7 @@ from dpcdf_check.kernel.terms import (
     Term,
     all_of,
     body_at,
+    conjuncts,
     every,
     implies,
     is_atom,
@@ -57,7 +58,9 @@ def defined(value: Term, *, inside_atoms: bool = False) -> Term:
         inner = every(args[0], args[1], lambda i: within(body_at(value, i)))
         return TRUE if inner.op == "every" and inner.args[3] is TRUE else inner
     if op == "implies":
-        return within(args[0]) & implies(args[0], within(args[1]))
+        # Each condition guards the later ones, and all of them guard the conclusion.
+        parts = (*conjuncts(args[0]), args[1])
+        return all_of(*(implies(all_of(*parts[:i]), within(part)) for i, part in enumerate(parts)))
     if op == "if":
         branches = implies(args[0], within(args[1])) & implies(~args[0], within(args[2]))
         return within(args[0]) & branches

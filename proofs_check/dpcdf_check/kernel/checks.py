@@ -109,7 +109,7 @@ class Check:
     values: dict[str, str] = field(default_factory=dict)
 
     def prove(self, *lemmas: Lemma, assuming: Iterable[Fact] = ()) -> None:
-        """The lemmas state the claim for all parameters, once `assuming` turns it into arithmetic."""
+        """The lemmas state the claim for all parameters, once `assuming` makes it arithmetic."""
         self.assumes.update(map(facts.name_of, assuming))
         for lemma in lemmas:
             self._include(lemma)
@@ -221,7 +221,7 @@ class Check:
 
 
 def _truth(value: Any) -> bool | None:
-    """Python's, NumPy's or SymPy's true or false. SymPy's None and its open relations are neither."""
+    """Python's, NumPy's or SymPy's true or false. None and an open relation are neither."""
     kind = type(value).__name__
     return bool(value) if kind in ("bool", "BooleanTrue", "BooleanFalse") else None
 

@@ -104,7 +104,7 @@ hessian_test = Fact(
 )
 unique_factorisation = Fact(
     "unique-factorisation",
-    "Factorisation into primes is unique, so the divisors of a prime power are powers of the prime.",
+    "Factorisation into primes is unique, so a prime power's divisors are powers of the prime.",
 )
 variance_of_sum = Fact(
     "variance-of-sum",
@@ -117,7 +117,7 @@ laplace_law = Fact(
 )
 density_ratio = Fact(
     "density-ratio",
-    "One law is at most c times another on every event just when its density is, almost everywhere.",
+    "One law is at most c times another on all events just when its density is, almost always.",
 )
 post_processing = Fact(
     "post-processing", "A function of an ε-DP output that does not see the data is ε-DP."

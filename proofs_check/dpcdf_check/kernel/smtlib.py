@@ -1,4 +1,4 @@
-"""Formulas as a standalone SMT-LIB file. Both solvers read this very text, and it is what is exported.
+"""Formulas as a standalone SMT-LIB file: the very text that both solvers read and we export.
 
 Each atom (a sequence's entry, a sum, an exp, a log, a root) becomes an unknown of its own. That
 forgets what the atom means, so it can lose a proof but never make one.

@@ -6,8 +6,9 @@ from fractions import Fraction
 
 from dpcdf_check.kernel import notation, smtlib, solvers
 from dpcdf_check.kernel.arithmetic import defined, evaluate
+from dpcdf_check.kernel.denominators import cleared
 from dpcdf_check.kernel.notation import Formula
-from dpcdf_check.kernel.terms import Term, all_of
+from dpcdf_check.kernel.terms import Term, all_of, implies
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,13 @@ def solve(step_id: str, title: str, premises: Sequence[Term], goal: Term) -> Ste
     It holds on Z3's `unsat`, if the premises are satisfiable and cvc5 does not disagree. It is
     refuted only by rational values that falsify it in exact arithmetic.
     """
-    full_goal = all_of(*map(defined, premises), defined(goal), goal)
-    query = smtlib.query(premises, full_goal, integers=False)
+    full_goal = cleared(all_of(*map(defined, premises), defined(goal), goal))
+    # A premise says nothing where its denominators vanish, so clearing them cannot hide a zero.
+    asked = [cleared(implies(defined(premise), premise)) for premise in premises]
+    query = smtlib.query(asked, full_goal, integers=False)
     answer = solvers.ask_z3(query.denial)
     if answer.status != "unsat" and query.has_integers:
-        query = smtlib.query(premises, full_goal, integers=True)
+        query = smtlib.query(asked, full_goal, integers=True)
         answer = solvers.ask_z3(query.denial)
     answers = {"z3": answer.status}
     verdict, detail, values = "undecided", "", {}

@@ -190,7 +190,7 @@ def _common_sort(*args: Term) -> Sort:
 
 
 def _arithmetic(op: str, left: Term, right: Term) -> Term:
-    """Literals are folded and offsets collected, so that n((k + 1) − 1) is n(k). Nothing cancels."""
+    """Fold literals and collect offsets, so that n((k + 1) − 1) is n(k). Nothing cancels."""
     if right.op == "literal":
         if left.op == "literal" and (op != "/" or right.label):
             return term(ARITHMETIC[op](left.label, right.label))
