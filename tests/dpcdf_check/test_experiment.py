@@ -7,6 +7,7 @@ from dpcdf.estimators import ESTIMATORS
 from dpcdf.exceptions import InputError
 from dpcdf.mechanisms import TreeMechanism
 from dpcdf_check import experiment
+from dpcdf_check.claims.consistency import experiments
 
 # From a separate implementation, 2,000 trials: the mean, and the standard error of a mean of 100.
 KNOWN = {
@@ -17,12 +18,26 @@ KNOWN = {
 }
 
 
-def test_two_thousand_trials_give_the_known_values():
-    errors = experiment.run(trials=2000, seed=1)
+@pytest.fixture(scope="module")
+def errors():
+    return experiment.run(trials=2000, seed=1)
+
+
+def test_two_thousand_trials_give_the_known_values(errors):
     for name, (mean, spread) in KNOWN.items():
         # Four standard deviations of the difference between two means of 2,000 trials.
         assert errors.means()[name] == pytest.approx(mean, abs=4 * spread * (2 / 20) ** 0.5)
         assert errors.standard_errors()[name] == pytest.approx(spread, rel=0.12)
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_the_ledgers_false_alarm_rate_and_power(errors, name):
+    rng, repeats = np.random.default_rng(0), 20_000
+    theirs = rng.choice(getattr(errors, name), (repeats, experiment.PAPER_TRIALS)).mean(axis=1)
+    ours = rng.choice(getattr(errors, name), (repeats, experiments.TRIALS))
+    mean, margin = ours.mean(axis=1), experiments.tolerance(ours.std(axis=1, ddof=1))
+    assert (abs(theirs - mean) > margin).mean() < experiments.FALSE_ALARM
+    assert (abs(theirs / 2 - mean) > margin).mean() > 0.999
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)

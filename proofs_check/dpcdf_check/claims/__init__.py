@@ -8,7 +8,7 @@ from dpcdf.exceptions import InputError, shown
 from dpcdf_check.kernel import Claim, Unchecked
 
 # In the paper's order. A package lists its own modules of claims in the same way.
-MODULES = ("optimisation",)
+MODULES = ("optimisation", "consistency")
 
 
 def _declared(name: str) -> Iterator[Claim | Unchecked]:

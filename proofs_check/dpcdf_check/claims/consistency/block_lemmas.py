@@ -4,11 +4,10 @@ There are n = K − 1 free entries, with running sums Y. After s poolings, entry
 from lo(s, i) + 1 to hi(s, i).
 """
 
-from collections.abc import Callable
 from functools import partial
 
 from dpcdf.consistency import means
-from dpcdf_check.claims.consistency.problem_lemmas import n
+from dpcdf_check.claims.consistency.problem_lemmas import Row, n
 from dpcdf_check.kernel import (
     Lemma,
     Premise,
@@ -24,8 +23,6 @@ from dpcdf_check.kernel import (
     reals,
     term,
 )
-
-Row = Callable[[Term], Term]
 
 (S,) = integers("S")
 Y = Sequence("Y")

@@ -8,8 +8,8 @@ from functools import partial
 
 from dpcdf.consistency import means, metrics
 from dpcdf_check.claims.consistency import block_lemmas
-from dpcdf_check.claims.consistency.block_lemmas import Row, S, Y, balanced, block, placed
-from dpcdf_check.claims.consistency.problem_lemmas import N, clipped, g, n, ordered
+from dpcdf_check.claims.consistency.block_lemmas import S, Y, balanced, block, placed
+from dpcdf_check.claims.consistency.problem_lemmas import N, Row, clipped, g, n, ordered
 from dpcdf_check.kernel import (
     Lemma,
     Premise,
@@ -29,6 +29,14 @@ from dpcdf_check.kernel import (
 y, m, z = Sequence("y"), Sequence("m"), Sequence("z", "Int")
 
 
+def has_means(low: Row, high: Row) -> Term:
+    return every(1, n, lambda i: m(i) * (high(i) - low(i)) == Y(high(i)) - Y(low(i)))
+
+
+def within_half(whole: Term, mean: Term) -> Term:
+    return (2 * whole >= 2 * mean - 1) & (2 * whole < 2 * mean + 1)
+
+
 def finished(low: Row, high: Row) -> list[Term]:
     """Y sums y, no two neighbours are violators, and m holds the blocks' means."""
 
@@ -38,7 +46,7 @@ def finished(low: Row, high: Row) -> list[Term]:
     return [
         every(1, n, lambda i: Y(i) == Y(i - 1) + y(i)),
         every(1, n - 1, lambda i: term(means.violation(*around(i), *around(i + 1))) <= 0),
-        every(1, n, lambda i: m(i) * around(i)[1] == around(i)[0]),
+        has_means(low, high),
     ]
 
 
@@ -52,8 +60,8 @@ def slack(i: Term, value: Row) -> Term:
     return (multiplier(i) >= 0) & (value(i) <= value(i + 1)) & level
 
 
-def cost(counts: Row, last: Term) -> Term:
-    return total(lambda i: metrics.squared(counts(i), y(i)), last)
+def cost(vector: Row, last: Term) -> Term:
+    return total(lambda i: metrics.squared(vector(i), y(i)), last)
 
 
 def rounds(mass: Term, size: Term, ceiling: Term) -> Term:
@@ -122,7 +130,7 @@ def ceiling(p: Proof) -> Theorem:
     """The ceiling of the rounding ratio is within a half of the mean."""
     mass, size, mean, whole = reals("mass size mean whole")
     known = p.given(size > 0, mean * size == mass, rounds(mass, size, whole))
-    return p.have((2 * whole >= 2 * mean - 1) & (2 * whole < 2 * mean + 1), *known)
+    return p.have(within_half(whole, mean), *known)
 
 
 @Lemma
@@ -171,32 +179,52 @@ def certificate(p: Proof) -> Theorem:
     return p.have(cost(h, n) <= cost(g, n), parts.at(n))
 
 
+def counts(i: Term) -> Term:
+    return clipped(z(i))
+
+
+def rounded(low: Row, high: Row) -> Term:
+    return every(1, n, lambda i: rounds(*block(low(i), high(i)), z(i)))
+
+
+@Lemma
+def rounded_means(p: Proof) -> Theorem:
+    """Each block's z is within a half of its mean."""
+    low, high = Sequence("low", "Int"), Sequence("high", "Int")
+    known = p.given(
+        every(1, n, partial(placed, low, high)), has_means(low, high), rounded(low, high)
+    )
+
+    def near(q: Proof, i: Term) -> Theorem:
+        mass, size = block(low(i), high(i))
+        return q.use(
+            ceiling, *(k.at(i) for k in known), mass=mass, size=size, mean=m(i), whole=z(i)
+        )
+
+    return p.for_each(1, n, near)
+
+
+@Lemma
+def integer_optimum(p: Proof) -> Theorem:
+    """The real optimum, rounded and clipped, is an integer optimum."""
+    conditions, halves, rival, *_ = p.given(
+        every(1, n - 1, lambda i: slack(i, m)),
+        every(1, n, lambda i: within_half(z(i), m(i))),
+        ordered(g),
+        multiplier(n) == 0,
+        (n >= 1) & (N >= 0),
+    )
+    slacks = p.have(every(1, n - 1, lambda i: slack(i, counts)), conditions, halves)
+    valid = p.have(ordered(counts), slacks)
+    best = p.use(certificate, slacks, halves, rival, h=counts)
+    return p.have(valid.formula & best.formula, valid, best)
+
+
 @Lemma
 def means_are_optimal(p: Proof) -> Theorem:
     """The rounded, clipped means are consistent, and no consistent counts are nearer in ℓ₂."""
     low, high = block_lemmas.state(S)
-    *_, mean, rounded, rival, _ = p.given(
-        *block_lemmas.run(),
-        *finished(low, high),
-        every(1, n, lambda i: rounds(*block(low(i), high(i)), z(i))),
-        ordered(g),
-        N >= 0,
-        S=1,
-    )
+    p.given(*block_lemmas.run(), *finished(low, high), rounded(low, high), ordered(g), N >= 0, S=1)
     blocks = p.use(block_lemmas.every_pooling)
     conditions = p.use(multipliers, blocks, low=low, high=high)
-    sizes = p.have(every(1, n, lambda i: low(i) < high(i)), blocks)
-
-    def near(q: Proof, i: Term) -> Theorem:
-        mass, size = block(low(i), high(i))
-        known = sizes.at(i), mean.at(i), rounded.at(i)
-        return q.use(ceiling, *known, mass=mass, size=size, mean=m(i), whole=z(i))
-
-    def h(i: Term) -> Term:
-        return clipped(z(i))
-
-    halves = p.for_each(1, n, near)
-    slacks = p.have(every(1, n - 1, lambda i: slack(i, h)), conditions, halves)
-    valid = p.have(ordered(h), slacks)
-    best = p.use(certificate, slacks, conditions, halves, rival, h=h)
-    return p.have(valid.formula & best.formula, valid, best)
+    return p.use(integer_optimum, conditions, p.use(rounded_means, blocks, low=low, high=high))

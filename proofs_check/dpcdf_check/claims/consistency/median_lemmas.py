@@ -4,14 +4,12 @@ Entry i is y(i) = floor(i) + part(i). The heap is modelled by tail(i, t), its we
 the integer t after i entries: what those entries would save if their cap rose from t − 1 to t.
 """
 
-from collections.abc import Callable
 from functools import partial
 
 from dpcdf.consistency import medians
-from dpcdf_check.claims.consistency.problem_lemmas import N, g, n, ordered
+from dpcdf_check.claims.consistency.problem_lemmas import N, Row, g, n, ordered
 from dpcdf_check.kernel import (
     Lemma,
-    Premise,
     Proof,
     Sequence,
     Term,
@@ -27,8 +25,6 @@ from dpcdf_check.kernel import (
     term,
     total,
 )
-
-Row = Callable[[Term], Term]
 
 
 def next_tail(tail: Term, floor: Term, part: Term, t: Term) -> Term:
@@ -47,104 +43,132 @@ def takes_entry(before: Row, after: Row, floor: Term, part: Term, top: Term) -> 
     return between(0, part, 1) & every(1, N, at)
 
 
+def priced(count: Term, bound: Term, saved: Term, floor: Term, part: Term, top: Term) -> Term:
+    """Giving an entry `count` in place of 0, under the cap `bound`, adds at least `saved` to the
+    cost; and just that, if `count` is `top` clipped to the range from 0 to `bound`."""
+    extra = absolute(count - floor - part) - absolute(floor + part)
+    is_clipped_top = ((count <= top) | (count == 0)) & ((count >= top) | (count == bound))
+    in_range = between(0, count, bound) & (bound <= N)
+    return implies(in_range, (extra >= saved) & implies(is_clipped_top, extra == saved))
+
+
 @Lemma
 def one_entry(p: Proof) -> Theorem:
-    """Giving an entry the count v loses at least the change in savings; exactly, up to the top."""
+    """An entry's cost is bounded by the change in what the entries so far save."""
     before, after = Sequence("before"), Sequence("after")
-    floor, top, v = integers("floor top v")
+    floor, top, v, u = integers("floor top v u")
     (part,) = reals("part")
-    p.given(between(0, v, N), takes_entry(before, after, floor, part, top))
+    (heap,) = p.given(takes_entry(before, after, floor, part, top))
 
-    def priced(t: Term) -> Term:
+    def at_cap(t: Term) -> Term:
         extra = absolute(t - floor - part) - absolute(floor + part)
         saved = total(before, t) - total(after, t)
         return (extra >= saved) & implies((t <= top) | (t == 0), extra == saved)
 
-    return p.have(priced(v), p.induction(0, N, priced).at(v))
+    def raised(t: Term) -> Term:
+        flat = implies(top <= v, total(after, t) == total(after, v))
+        return implies(v >= 0, (total(after, t) >= total(after, v)) & flat)
+
+    same_cap = p.induction(0, N, at_cap, why="With the cap at the count")
+    higher = p.induction(
+        v, N, raised, heap, why="A higher cap saves no less; above the top, no more"
+    )
+    saved = total(before, v) - total(after, u)
+    return p.have(priced(v, u, saved, floor, part, top), same_cap.at(v), higher.at(u))
+
+
+floor, top, cap = (Sequence(name, "Int") for name in ("floor", "top", "cap"))
+part = Sequence("part")
+
+
+def counts(i: Term) -> Term:
+    return choose(cap(i) > 0, cap(i), 0)
+
+
+def capping() -> list[Term]:
+    """From right to left, each cap is the least of the heap's top and the next cap."""
+    least = every(1, n, lambda i: cap(i) == choose(top(i) < cap(i + 1), top(i), cap(i + 1)))
+    return [least, (cap(n + 1) == N) & (n >= 1) & (N >= 0)]
+
+
+def cost(vector: Row, last: Term) -> Term:
+    return total(lambda i: absolute(vector(i) - floor(i) - part(i)), last)
+
+
+def following(vector: Row, i: Term) -> Term:
+    return choose(i == n, N, vector(i + 1))
 
 
 @Lemma
-def higher_cap(p: Proof) -> Theorem:
-    """A higher cap never saves less, and above the top it saves no more."""
-    tail = Sequence("tail")
-    top, v, u = integers("top v u")
-    p.given(
-        between(0, v, u) & (u <= N),
-        every(1, N, lambda t: (tail(t) >= 0) & iff(tail(t) > 0, t <= top)),
+def telescoping(p: Proof) -> Theorem:
+    """If savings bound each entry's cost, then the capped tops are consistent and cost least."""
+    saving = Sequence("saving")
+
+    def bounds(vector: Row, i: Term) -> Term:
+        bound = following(vector, i)
+        saved = saving(i - 1, vector(i)) - saving(i, bound)
+        return priced(vector(i), bound, saved, floor(i), part(i), top(i))
+
+    ours, theirs, nothing, caps, ends, rival = p.given(
+        every(1, n, partial(bounds, counts)),
+        every(1, n, partial(bounds, g)),
+        every(0, N, lambda t: saving(0, t) == 0),
+        *capping(),
+        ordered(g),
     )
+    down = p.induction(
+        0,
+        n,
+        lambda j: cap(n + 1 - j) <= N,
+        step=lambda _, j, __: [caps.at(n + 1 - (j + 1))],
+    )
+    capped = p.for_each(1, n + 1, lambda q, i: q.have(cap(i) <= N, down.at(n + 1 - i)))
+    valid = p.have(ordered(counts), capped, caps)
 
-    def saves(t: Term) -> Term:
-        flat = implies(top <= v, total(tail, t) == total(tail, v))
-        return (total(tail, t) >= total(tail, v)) & flat
+    def gap(vector: Row, j: Term) -> Term:
+        at_zero = total(lambda i: absolute(floor(i) + part(i)), j)
+        return cost(vector, j) - at_zero + saving(j, following(vector, j))
 
-    return p.have(saves(u), p.induction(v, N, saves).at(u))
+    exact = p.induction(
+        0,
+        n,
+        lambda j: gap(counts, j) == 0,
+        p.have(saving(0, following(counts, term(0))) == 0, nothing, capped.at(1)),
+        step=lambda _, j, __: [ours.at(j + 1), caps.at(j + 1), capped.at(j + 2), ends],
+        why="The returned counts cost just the bound",
+    )
+    above = p.induction(
+        0,
+        n,
+        lambda j: gap(g, j) >= 0,
+        p.have(saving(0, following(g, term(0))) == 0, nothing, rival),
+        step=lambda _, j, __: [theirs.at(j + 1), rival],
+        why="No counts cost less",
+    )
+    best = p.have(cost(counts, n) <= cost(g, n), exact.at(n), above.at(n))
+    return p.have(valid.formula & best.formula, valid, best)
 
 
 @Lemma
 def medians_are_optimal(p: Proof) -> Theorem:
-    """Each prefix's median, capped by the next count and kept from 0 up, has the least ℓ₁ cost."""
-    tail, part = Sequence("tail"), Sequence("part")
-    floor, top, cap = (Sequence(name, "Int") for name in ("floor", "top", "cap"))
-
-    def h(i: Term) -> Term:
-        return choose(cap(i) > 0, cap(i), 0)
+    """The heap's tops, each capped by the next count and kept from 0 up, have the least ℓ₁ cost."""
+    tail = Sequence("tail")
 
     def heap_step(i: Term) -> Term:
         return takes_entry(partial(tail, i - 1), partial(tail, i), floor(i), part(i), top(i))
 
-    empty, heap, capping, ends, rival = p.given(
-        every(1, N, lambda t: tail(0, t) == 0),
-        every(1, n, heap_step),
-        every(1, n, lambda i: cap(i) == choose(top(i) < cap(i + 1), top(i), cap(i + 1))),
-        (cap(n + 1) == N) & (n >= 1) & (N >= 0),
-        ordered(g),
+    empty, heap, *_ = p.given(
+        every(1, N, lambda t: tail(0, t) == 0), every(1, n, heap_step), *capping(), ordered(g)
     )
-    down = p.induction(
-        0, n, lambda j: cap(n + 1 - j) <= N, step=lambda _, j, __: [capping.at(n + 1 - (j + 1))]
-    )
-    caps = p.for_each(1, n + 1, lambda q, i: q.have(cap(i) <= N, down.at(n + 1 - i)))
-    valid = p.have(ordered(h), caps, capping)
 
-    def cost(counts: Row, last: Term) -> Term:
-        return total(lambda i: absolute(counts(i) - floor(i) - part(i)), last)
+    def saving(i: Term, bound: Term) -> Term:
+        return total(partial(tail, i), bound)
 
-    def saving(i: Term, limit: Term) -> Term:
-        return total(partial(tail, i), limit)
+    def entry(vector: Row, q: Proof, i: Term) -> Theorem:
+        rows = {"before": partial(tail, i - 1), "after": partial(tail, i)}
+        values = {"floor": floor(i), "part": part(i), "top": top(i)}
+        return q.use(one_entry, heap.at(i), v=vector(i), u=following(vector, i), **rows, **values)
 
-    def least(i: Term, limit: Term) -> Term:
-        """The least cost of i entries under a cap, as it turns out."""
-        return total(lambda j: absolute(floor(j) + part(j)), i) - saving(i, limit)
-
-    def onward(counts: Row, i: Term) -> Term:
-        return choose(i == n, N, counts(i + 1))
-
-    def grow(counts: Row, rules: Theorem, q: Proof, j: Term, _: Theorem) -> list[Premise]:
-        i = j + 1
-        v, u = counts(i), onward(counts, i)
-        q.have(between(0, v, u) & (u <= N), rules)
-        rows = {"before": partial(tail, j), "after": partial(tail, i)}
-        entry = q.use(one_entry, heap.at(i), floor=floor(i), part=part(i), top=top(i), v=v, **rows)
-        raised = q.use(higher_cap, heap.at(i), tail=partial(tail, i), top=top(i), v=v, u=u)
-        return [entry, raised, capping.at(i), ends]
-
-    nothing = p.induction(0, N, lambda t: total(partial(tail, 0), t) == 0, empty)
-    ours = p.induction(
-        0,
-        n,
-        lambda j: cost(h, j) == least(j, onward(h, j)),
-        nothing.at(onward(h, term(0))),
-        caps.at(1),
-        step=partial(grow, h, valid),
-        why="The returned counts cost just this",
-    )
-    theirs = p.induction(
-        0,
-        n,
-        lambda j: cost(g, j) >= least(j, onward(g, j)),
-        nothing.at(onward(g, term(0))),
-        p.have(between(0, g(1), N), rival),
-        step=partial(grow, g, rival),
-        why="No counts cost less",
-    )
-    best = p.have(cost(h, n) <= cost(g, n), ours.at(n), theirs.at(n))
-    return p.have(valid.formula & best.formula, valid, best)
+    nothing = p.induction(0, N, lambda t: saving(term(0), t) == 0, empty)
+    bounds = (p.for_each(1, n, partial(entry, vector)) for vector in (counts, g))
+    return p.use(telescoping, nothing, *bounds, saving=saving)

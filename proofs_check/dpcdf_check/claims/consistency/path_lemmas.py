@@ -4,11 +4,12 @@ d(v, i) is the cost of the count v at entry i: any function at all. h is the vec
 recursion returns, and g is any other consistent vector.
 """
 
+from functools import partial
+
 from dpcdf.consistency import trellis
-from dpcdf_check.claims.consistency.problem_lemmas import K, N, bounded_counts, feasible, g
+from dpcdf_check.claims.consistency.problem_lemmas import K, N, Row, bounded_counts, feasible, g
 from dpcdf_check.kernel import (
     Lemma,
-    Premise,
     Proof,
     Sequence,
     Term,
@@ -111,19 +112,24 @@ def paper_recursion(p: Proof) -> Theorem:
     return p.have(valid.formula & best.formula, valid, best)
 
 
+def keeps_minimum(a: Row, least: Row, at: Row) -> Term:
+    """From N downwards, `least` and `at` keep the least value of `a` so far, and where it is."""
+
+    def update(t: Term) -> Term:
+        better = (t == N) | (a(t) <= least(t + 1))
+        value = least(t) == choose(better, a(t), least(t + 1))
+        return value & (at(t) == choose(better, t, at(t + 1)))
+
+    return every(0, N, update)
+
+
 @Lemma
 def running_minimum(p: Proof) -> Theorem:
     """A minimum kept from N downwards is, at each v, the least value from v to N, and attained."""
     a, least, at = Sequence("a"), Sequence("least"), Sequence("at", "Int")
     v, u = integers("v u")
 
-    def update(t: Term) -> Term:
-        better = (t == N) | (a(t) <= least(t + 1))
-        return (least(t) == choose(better, a(t), least(t + 1))) & (
-            at(t) == choose(better, t, at(t + 1))
-        )
-
-    rule, _ = p.given(every(0, N, update), between(0, v, N), v=0)
+    (rule,) = p.given(keeps_minimum(a, least, at))
 
     def settled(t: Term) -> Term:
         attained = between(t, at(t), N) & (least(t) == a(at(t)))
@@ -132,67 +138,86 @@ def running_minimum(p: Proof) -> Theorem:
     down = p.induction(
         0, N, lambda j: settled(N - j), rule.at(N), step=lambda _, j, __: [rule.at(N - (j + 1))]
     )
-    return p.have(settled(v), down.at(N - v))
+    return p.have(implies(between(0, v, N), settled(v)), down.at(N - v))
+
+
+def through_vertex(v: Term, i: Term) -> Term:
+    """The cost of the count v at entry i, and of the best counts after it."""
+    return term(trellis.path_cost(d(v, i), onward(v, i + 1)))
+
+
+def linear_path() -> list[Term]:
+    """Nothing is left to pay at entry K, and h follows ι from the root."""
+    return [
+        every(0, N, lambda v: onward(v, K) == 0),
+        every(1, K - 1, lambda i: h(i) == iota(h(i - 1), i)),
+        (h(0) == 0) & (h(K) == N) & (K >= 1) & (N >= 0),
+    ]
 
 
 @Lemma
-def linear_recursion(p: Proof) -> Theorem:
-    """With running minima in place of edges, the path is still consistent and of least cost."""
+def following_minima(p: Proof) -> Theorem:
+    """If `onward` is a least cost that ι attains, then h is consistent and costs no more than g."""
 
-    def via(v: Term, i: Term) -> Term:
-        return term(trellis.path_cost(d(v, i), onward(v, i + 1)))
+    def minimum(counts: Sequence, i: Term) -> Term:
+        v, u = counts(i - 1), counts(i)
+        attained = between(v, iota(v, i), N) & (onward(v, i) == through_vertex(iota(v, i), i))
+        least = implies(between(v, u, N), onward(v, i) <= through_vertex(u, i))
+        return implies(between(0, v, N), attained & least)
 
-    def update(v: Term, i: Term) -> Term:
-        better = (v == N) | (via(v, i) <= onward(v + 1, i))
-        return (onward(v, i) == choose(better, via(v, i), onward(v + 1, i))) & (
-            iota(v, i) == choose(better, v, iota(v + 1, i))
-        )
-
-    rule, follows, start, ends, _ = p.given(
-        every(1, K - 1, lambda i: every(0, N, lambda v: update(v, i))),
-        every(1, K - 1, lambda i: h(i) == iota(h(i - 1), i)),
-        every(0, N, lambda v: onward(v, K) == 0),
-        (h(0) == 0) & (h(K) == N) & (K >= 1) & (N >= 0),
+    along_h, along_g, start, follows, ends, _ = p.given(
+        every(1, K - 1, partial(minimum, h)),
+        every(1, K - 1, partial(minimum, g)),
+        *linear_path(),
         feasible(g, K),
         N=1,
     )
 
-    def minimum(q: Proof, i: Term, v: Term, u: Term, *premises: Premise) -> Theorem:
-        row = {"least": lambda t: onward(t, i), "at": lambda t: iota(t, i)}
-        return q.use(running_minimum, rule.at(i), *premises, a=lambda t: via(t, i), v=v, u=u, **row)
-
-    def through(counts: Sequence, j: Term) -> Term:
-        return cost(counts, j) + onward(counts(j), j + 1)
+    def excess(counts: Sequence, j: Term) -> Term:
+        return cost(counts, j) + onward(counts(j), j + 1) - onward(0, 1)
 
     ours = p.induction(
         0,
         K - 1,
-        lambda j: (
-            between(0, h(j), N)
-            & implies(j >= 1, h(j - 1) <= h(j))
-            & (through(h, j) == onward(0, 1))
-        ),
-        step=lambda q, j, _: [minimum(q, j + 1, h(j), h(j)), follows.at(j + 1)],
+        lambda j: between(0, h(j), N) & implies(j >= 1, h(j - 1) <= h(j)) & (excess(h, j) == 0),
+        step=lambda _, j, __: [along_h.at(j + 1), follows.at(j + 1)],
         why="The returned path costs the least onward cost of the root",
     )
     bounds = p.use(bounded_counts)
     theirs = p.induction(
         0,
         K - 1,
-        lambda j: through(g, j) >= onward(0, 1),
-        step=lambda q, j, _: [minimum(q, j + 1, g(j), g(j + 1), bounds.at(j)), bounds.at(j + 1)],
+        lambda j: excess(g, j) >= 0,
+        step=lambda _, j, __: [along_g.at(j + 1)],
         why="No path costs less",
     )
     rising = p.for_each(
         1, K, lambda q, i: q.have(h(i - 1) <= h(i), ours.at(i), ours.at(i - 1), ends)
     )
-    free = p.have(
-        cost(h, K - 1) <= cost(g, K - 1),
-        *(ours.at(K - 1), start.at(h(K - 1))),
-        *(theirs.at(K - 1), start.at(g(K - 1)), bounds.at(K - 1)),
+    best = p.have(
+        cost(h, K) <= cost(g, K),
+        *(ours.at(K - 1), start.at(h(K - 1)), facts.unfold(cost(h, K))),
+        *(theirs.at(K - 1), start.at(g(K - 1)), facts.unfold(cost(g, K)), bounds.at(K - 1)),
     )
-    best = p.have(cost(h, K) <= cost(g, K), free, *(facts.unfold(cost(x, K)) for x in (g, h)))
     return p.have(feasible(h, K) & best.formula, rising, best)
+
+
+@Lemma
+def linear_recursion(p: Proof) -> Theorem:
+    """With running minima in place of edges, the path is still consistent and of least cost."""
+
+    def rows(i: Term) -> tuple[Row, Row, Row]:
+        return lambda v: through_vertex(v, i), lambda v: onward(v, i), lambda v: iota(v, i)
+
+    rule, *_ = p.given(
+        every(1, K - 1, lambda i: keeps_minimum(*rows(i))), *linear_path(), feasible(g, K), N=1
+    )
+
+    def minimum(counts: Sequence, q: Proof, i: Term) -> Theorem:
+        bound = dict(zip(("a", "least", "at"), rows(i), strict=True))
+        return q.use(running_minimum, rule.at(i), v=counts(i - 1), u=counts(i), **bound)
+
+    return p.use(following_minima, *(p.for_each(1, K - 1, partial(minimum, x)) for x in (h, g)))
 
 
 @Lemma

@@ -23,6 +23,8 @@ from dpcdf_check.kernel import (
     total,
 )
 
+Row = Callable[[Term], Term]
+
 K, N, n = integers("K N n")
 g, c = Sequence("g", "Int"), Sequence("c", "Int")
 
@@ -33,7 +35,7 @@ def feasible(counts: Callable[[Term | int], Term], bins: Term) -> Term:
     return (counts(0) == 0) & rising & (counts(bins) == N)
 
 
-def ordered(counts: Callable[[Term], Term]) -> Term:
+def ordered(counts: Row) -> Term:
     """The n = K − 1 free entries of a consistent vector: non-decreasing, from 0 to N."""
     rising = every(1, n - 1, lambda i: counts(i) <= counts(i + 1))
     return rising & every(1, n, lambda i: between(0, counts(i), N))
@@ -43,7 +45,7 @@ def clipped(value: Term) -> Term:
     return choose(value < 0, 0, choose(value > N, N, value))
 
 
-def in_range(counts: Callable[[Term], Term], bins: Term) -> Term:
+def in_range(counts: Row, bins: Term) -> Term:
     return every(0, bins, lambda i: (counts(i) >= 0) & (counts(i) <= N))
 
 
