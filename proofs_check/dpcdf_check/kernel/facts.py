@@ -125,6 +125,7 @@ post_processing = Fact(
 geometric_series = Fact(
     "geometric-series", "For 0 < q < 1, a polynomial in k times q^k tends to 0 as k grows."
 )
+exp_series = Fact("exp-series", "Σ x^k/k! over k ≥ 0 converges to exp(x).")
 
 FACTS = {fact.name: fact for fact in list(globals().values()) if isinstance(fact, Fact)}
 
