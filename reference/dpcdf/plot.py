@@ -8,6 +8,7 @@ from pathlib import Path
 import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 
 from dpcdf.exceptions import LimitError
 from dpcdf.releases import Quantile, Release
@@ -16,6 +17,13 @@ MOST_EDGES = 2000
 """More would be finer than the picture's pixels."""
 
 _MOST_MARKERS = 40
+_EAST_ASIAN_FONTS = (
+    "Noto Sans CJK JP",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Arial Unicode MS",
+    "WenQuanYi Zen Hei",
+)
 _BLUE = "#1f5fa8"
 
 
@@ -65,7 +73,7 @@ def draw(release: Release, quantiles: Sequence[Quantile], label: str) -> Figure:
         axes.plot(values, levels, "D", color="#c2571a", markersize=4, label="quantiles")
     axes.set_xlim(x[0], x[-1])
     axes.set_ylim(min(cdf.min(), 0) - 0.03, max(cdf.max(), 1) + 0.03)
-    axes.set_xlabel(_printable(label), parse_math=False)
+    axes.set_xlabel(_printable(label), parse_math=False, family=_fonts())
     axes.set_ylabel("share of samples below")
     axes.set_title(_title(release), color="black" if release.private else "#b00020")
     axes.ticklabel_format(axis="x", scilimits=(-4, 7))
@@ -88,6 +96,12 @@ def _title(release: Release) -> str:
     bins = "1 bin" if release.bins == 1 else f"{release.bins:,} bins"
     rows = f", L = {release.contributions:,}" if release.contributions > 1 else ""
     return f"{kind}: N = {release.samples:,}, ε = {float(release.epsilon):.6g}{rows}, {bins}"
+
+
+def _fonts() -> list[str]:
+    """Matplotlib's own font, then any installed one for the scripts that it lacks."""
+    installed = set(fontManager.get_font_names())
+    return ["DejaVu Sans", *(name for name in _EAST_ASIAN_FONTS if name in installed)]
 
 
 def _printable(label: str) -> str:

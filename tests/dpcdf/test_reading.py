@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dpcdf import Bins, InputError, LimitError
-from dpcdf.reading import Listener, Options, read_counts, read_histogram, read_values, text
+from dpcdf.reading import Listener, Options, cells, read_counts, read_histogram, read_values, text
 from dpcdf.reading.spelling import spelling, spellings
 
 CLEAN = "name,größe,age\nAnn,1234.5,30\nBo,17000,41\nCy,-0.25,52\n"
@@ -106,6 +106,7 @@ def test_the_same_numbers_however_saved(read, any_block, content):
         ('"1,5"\n"2,5"\n', None, [1.5, 2.5]),
         ("1,5\n2,7\n", "2", [5, 7]),
         ("a,b\n1,5\n2,7\n", "1", [1, 2]),
+        (",0\n0,5\n1,6\n", "0", [5, 6]),
         ("1,5;2,5\n3,5;4,5\n", "1", [1.5, 3.5]),
         ("Ann,1\nBo,2\n", "2", [1, 2]),
         ("x,x\n1,2\n", "2", [2]),
@@ -127,7 +128,9 @@ def test_layouts(read, any_block, content, column, expected):
         ('x\n"1,234"\n', "x", "line 2 .*--decimal-mark", {"decimal_mark": "."}, [1234]),
         ("x;y\n1.250;0\n", "x", "line 2 .*--decimal-mark", {"decimal_mark": ","}, [1250]),
         ("1,5\n2,5\n", None, "line 1 .*--decimal-mark", {"decimal_mark": ","}, [1.5, 2.5]),
-        ("1,5\n2,5\n", "1", "--delimiter", {"delimiter": ","}, [1, 2]),
+        ("3,5\n2,5\n", "1", "--delimiter", {"delimiter": ","}, [3, 2]),
+        ("id,2,1\na,5,6\n", "1", "--header", {"header": True}, [6]),
+        ("1,2\n5,6\n", "2", "--no-header", {"header": False}, [2, 6]),
         ("x y\n1  2\n", "y", "--delimiter", {"delimiter": " "}, [2]),
         ("x\n1\n\n?\n", "x", "line 4: '.' is not.*--drop-bad", {"drop_bad": True}, [1]),
         ("x\n1\nNaN\n", "x", "line 3.*--fill-bad", {"fill_bad": Fraction(1, 2)}, [1, 0.5]),
@@ -139,6 +142,9 @@ def test_layouts(read, any_block, content, column, expected):
         ("x\n1\n10²\n1_0\n1/0\n12%\n", "x", "line 3", {"drop_bad": True}, [1]),
         ("NA\n1\n", None, "line 1 .*--no-header", {"header": False, "fill_bad": 0}, [0, 1]),
         ("1O\n1\n", None, "line 1 .*--header", {"header": True}, [1]),
+        ("about 5\n1\n", None, "line 1 .*--header", {"header": True}, [1]),
+        ("x\nabc\n1\n", None, "line 2 .*--header", {"header": True, "fill_bad": 0}, [0, 1]),
+        ("Title\nx\n1\n", None, "--skip-lines 1", {"skip_lines": 1}, [1]),
         ("id,2024\n1,5\n2,6\n", "2", "--header or --no-header", {"header": True}, [5, 6]),
         ("1,x\n2,5\n", "2", "--header or --no-header", {"header": False, "fill_bad": 0}, [0, 5]),
         ("5,6\nx,y\n1,2\n", "x", "--skip-lines 1", {"skip_lines": 1}, [1]),
@@ -166,6 +172,7 @@ def test_a_doubt_names_the_flag_that_settles_it(
         ("Title\n" + CLEAN, "size", "no column 'size'.* 'name', 'größe', 'age'"),
         (CLEAN, None, "--column.* 'name', 'größe', 'age'"),
         (CLEAN, "4", "no column '4'"),
+        (CLEAN, "30", "no column '30'"),
         (CLEAN, "0", "no column '0'"),
         ("1,2,3\n4,5,6\n", "x", "no header.*1 to 3"),
         ("x,X,y\n1,2,3\n", "ｘ", "--column 1 or 2"),
@@ -310,9 +317,9 @@ def test_a_file_and_an_array_agree(saved, values, dtype):
 
 
 @given(st.lists(st.text("0123.,-e /\n$", max_size=6), min_size=1), st.sampled_from(".,"))
-def test_a_batch_is_spelled_as_its_cells_are(cells, mark):
-    singly = [spelling(cell, mark) or "" for cell in cells]
-    assert spellings(cells, mark) == (singly, [i for i, each in enumerate(singly) if not each])
+def test_a_batch_is_spelled_as_its_cells_are(batch, mark):
+    singly = [spelling(cell, mark) or "" for cell in batch]
+    assert spellings(batch, mark) == (singly, [i for i, each in enumerate(singly) if not each])
 
 
 @given(st.text('01.,;\t"\n\r xé\0-', max_size=30), st.sampled_from([None, "x", "1", "2"]))
@@ -321,3 +328,27 @@ def test_any_text_is_read_or_refused_in_one_line(read, content, column):
         assert read(content, column)
     except InputError as error:
         assert str(error).isprintable()
+
+
+@given(st.lists(st.sampled_from(["1,2", "3, 4", "5", ",", "", "6,", ",7", "8,9,0", "Total,1"])))
+def test_plain_blocks_are_split_as_the_csv_module_would(read, rows):
+    def outcome():
+        try:
+            return read("x,y\n1,2\n" + "\n".join(rows), "y", notes := [], fill_bad=-1), notes
+        except InputError as error:
+            return str(error)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(text, "BLOCK", 8)
+        patch.setattr(cells, "HEAD_LINES", 2)
+        fast = outcome()
+        patch.setattr(cells._Scan, "_split", lambda self, lines: None)
+        assert outcome() == fast
+
+
+def test_quoted_cells_that_span_blocks(read, monkeypatch):
+    monkeypatch.setattr(text, "BLOCK", 7)
+    rows = "".join(f'"a\n9,9\nb",{j}\nc,{-j}\n' for j in range(300))
+    assert read("x,y\n" + rows, "y") == [each for j in range(300) for each in (j, -j)]
+    with pytest.raises(InputError, match="line 1202: 'z'"):
+        read("x,y\n" + rows + "c,z\n", "y")

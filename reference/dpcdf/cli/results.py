@@ -93,10 +93,8 @@ def print_summary(release: Release, quantiles: Sequence[Quantile]) -> None:
     unit = "one row" if release.contributions == 1 else f"at most {release.contributions:,} rows"
     if not release.private:
         print("NOT PRIVATE: the noise comes from --seed. Do not publish this.")
-    print(f"{release.samples:,} samples in {release.bins:,} bins on [{low}, {high})")
-    print(
-        f"ε = {_short(release.epsilon)}, assuming {unit} a person; the number of samples is public"
-    )
+    print(f"N = {release.samples:,} samples, K = {release.bins:,} bins on [{low}, {high})")
+    print(f"ε = {_short(release.epsilon)}, assuming {unit} a person; N is public")
     print(
         f"branching {','.join(map(str, release.branching))}; "
         f"budgets {','.join(map(str, release.budgets))}; "

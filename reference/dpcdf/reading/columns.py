@@ -38,7 +38,9 @@ def read_histogram(file: str, bins: Bins, options: Options, listener: Listener) 
 def read_counts(file: str, bins: int, options: Options, listener: Listener) -> list[int]:
     """One whole number for each bin, in order."""
     with _opened(file) as source:
-        surplus = InputError(f"it has more counts than the {bins:,} of --bins")
+        surplus = InputError(
+            f"it has more counts than the {bins:,} of --bins; --skip-footer 1 leaves out a total"
+        )
         counts = _listed(source, options, listener, _count, bins, surplus, Point.NEVER)
         if len(counts) < bins:
             raise InputError(

@@ -38,29 +38,32 @@ def find_layout(head: list[str], options: Options) -> Layout:
     candidates = (delimiter,) if delimiter else (*DELIMITERS, ONE_COLUMN)
     tables = {each: filled_rows(head, before, each) for each in candidates}
     if not all(tables.values()):
-        raise InputError("it is empty" + (" after the skipped lines" if _skips(options) else ""))
+        skips = options.skip_lines or options.skip_footer
+        raise InputError("it is empty" + (" but for the skipped lines" if skips else ""))
     name = options.column
     if name is None:
         return _by_place(tables, None, options)
-    number = int(name) if re.fullmatch(r"\s*[0-9]{1,9}\s*", name) else None
-    if number is None:
-        layout = None if options.header is False else _by_name(tables, name)
-    elif options.header is False:
-        return _by_place(tables, number - 1, options)
-    else:
-        # A number is a place, unless the header has it as a name, such as a year.
-        widest = max(_usual_width(rows) for rows in tables.values())
-        named = any(names.positions(rows[0].cells, name) for rows in tables.values())
-        if 1 <= number <= widest and not (options.header and named):
-            return _by_place(tables, number - 1, options)
-        layout = _by_name(tables, name) if named or number > 999 else None
+    if place := _place(tables, name, options):
+        return _by_place(tables, place - 1, options)
+    layout = None if options.header is False else _by_name(tables, name)
     if layout is None:
         raise InputError(f"there is no column {shown(name)}: {_choices(tables)}")
     return layout
 
 
-def _skips(options: Options) -> bool:
-    return bool(options.skip_lines or options.skip_footer)
+def _place(tables: Tables, name: str, options: Options) -> int | None:
+    """A number is a column's place, unless it is too large for that or the header has it."""
+    if not re.fullmatch(r"\s*[0-9]{1,9}\s*", name):
+        return None
+    rows = tables[_delimiter(tables)]
+    number, width = int(name), _usual_width(rows)
+    if not 1 <= number <= width:
+        return None
+    if options.header is False or not names.positions(rows[0].cells, name):
+        return number
+    if options.header is None and width > 1:
+        raise InputError(_header_or_data(rows, 0))
+    return None if options.header else number
 
 
 def _by_name(tables: Tables, name: str) -> Layout | None:
@@ -71,6 +74,8 @@ def _by_name(tables: Tables, name: str) -> Layout | None:
         for index, row in enumerate(rows)
         if len(row.cells) > 1 or delimiter == ONE_COLUMN or len(tables) == 1
         if (places := names.positions(row.cells, name))
+        # A name such as 2024 would match a value too, so only titles may stand above it.
+        if not is_number(name) or all(_is_title(above, row) for above in rows[:index])
     ]
     if not found:
         return None
@@ -79,7 +84,7 @@ def _by_name(tables: Tables, name: str) -> Layout | None:
         delimiter, index, places = candidate
         header, *below = tables[delimiter][index:]
         gap = next((i for i, row in enumerate(below) if is_number(row.cell(places[0]))), None)
-        return gap is not None, sum(map(bool, header.cells)), -(gap or 0)
+        return gap is not None, _filled(header), -(gap or 0)
 
     delimiter, index, places = max(found, key=merit)
     rows = tables[delimiter]
@@ -96,6 +101,10 @@ def _by_name(tables: Tables, name: str) -> Layout | None:
     remark = f"the header is on line {header.first}; the lines above it are skipped"
     width = _width(header, rows[index + 1 :])
     return Layout(delimiter, width, places[0], header.last + 1, remark if index else "")
+
+
+def _is_title(row: Row, header: Row) -> bool:
+    return _filled(row) < _filled(header) and not any(map(is_number, row.cells))
 
 
 def _width(header: Row, below: list[Row]) -> int:
@@ -118,8 +127,6 @@ def _by_place(tables: Tables, position: int | None, options: Options) -> Layout:
         if len(used) > 1:
             raise InputError(f"choose a column with --column: {_choices(tables)}")
         position = min(used, default=0)
-    if position >= width:
-        raise InputError(f"there is no column {position + 1}: {_choices(tables)}")
     if options.header is not None:
         return Layout(
             delimiter, width, position, rows[0].last + 1 if options.header else rows[0].first
@@ -142,10 +149,26 @@ def _first_data_row(rows: list[Row], position: int) -> int:
     width = _usual_width(rows)
     while index and _could_be_data(rows[index - 1], position, width):
         index -= 1
-    # A header has text over the other columns of numbers too, and no data above it.
-    if index and len(rows[index - 1].cells) == width and any(map(is_number, rows[index - 1].cells)):
+    if (
+        index
+        and len(rows[index - 1].cells) == width
+        and _is_doubtful_header(rows, index - 1, position)
+    ):
         raise InputError(_header_or_data(rows, index - 1))
     return index
+
+
+def _is_doubtful_header(rows: list[Row], index: int, position: int) -> bool:
+    """It may be a row of data with a bad cell if it holds a number, or has a header above it."""
+    row, above = rows[index], rows[index - 1]
+    if rows[index + 1].first > row.last + 1:
+        return any(map(is_number, row.cells))
+    stacked = index > 0 and above.last + 1 == row.first and _filled(above) >= _filled(row)
+    return stacked or any(map(is_number, row.cells + row.cell(position).split()))
+
+
+def _filled(row: Row) -> int:
+    return sum(map(bool, row.cells))
 
 
 def _could_be_data(row: Row, position: int, width: int) -> bool:

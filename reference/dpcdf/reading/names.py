@@ -10,6 +10,7 @@ _CODE_PAGES = (
     *(f"cp{number}" for number in (*range(1250, 1259), 437, 850, 866, 874, 932, 936, 949, 950)),
     *("mac-roman", "koi8-r", "euc-jp", "iso8859-2", "iso8859-15"),
 )
+_LONGEST_NAME = 400
 _MOST_LISTED = 40
 
 
@@ -37,7 +38,7 @@ def _key(name: str) -> str:
 
 def _readings(cell: str) -> list[str]:
     """Bytes that spell the very name asked for in some code page are evidence, not a guess."""
-    if not undecoded(cell):
+    if len(cell) > _LONGEST_NAME or not undecoded(cell):
         return [cell]
     raw = cell.encode("utf-8", "surrogateescape")
     return [raw.decode(page, "replace") for page in _CODE_PAGES]

@@ -140,14 +140,16 @@ class NumberReader:
             if not options.encoding and undecoded(witness.cell):
                 raise InputError(f"{witness} is not UTF-8: give --encoding (cp1252, for example)")
             if not options.drop_bad and options.fill_bad is None:
-                fault = batch.ragged.get(witness.line) or self._fault(witness.cell)
+                fault = self._fault(witness.cell, batch.ragged.get(witness.line))
                 raise InputError(
                     f"line {witness.line}: {fault}; --fill-bad VALUE fills in such rows, "
-                    "--drop-bad drops them"
+                    "--drop-bad drops them, --skip-footer N leaves out a footer"
                 )
 
-    def _fault(self, cell: str) -> str:
+    def _fault(self, cell: str, widths: tuple[int, int] | None) -> str:
         text = trimmed(cell)
+        if widths:
+            return f"the row has {widths[0]} cell{'s' * (widths[0] > 1)}, not {widths[1]}"
         if not text:
             return "the cell is empty"
         if is_number(text):

@@ -7,7 +7,7 @@ CURRENCIES = "$€£¥₹₩₽"
 
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _TYPOGRAPHY = _FULL_WIDTH | str.maketrans("−–’\u00a0\u2007\u2009\u202f", "--'    ")
-_PADDING = " \t\n\0\x1a\u00a0\u200b\u200e\u200f\u3000\ufeff"
+PADDING = " \t\n\0\x1a\u00a0\u200b\u200e\u200f\u3000\ufeff"
 _CURRENCY = re.compile(f"^([+-]?)[{CURRENCIES}] *| ?[{CURRENCIES}]$")
 _INFINITY = re.compile(r"([+-]?)(?:inf|infinity|∞)", re.IGNORECASE | re.ASCII)
 _MISSING = re.compile(
@@ -33,7 +33,7 @@ _BEFORE_OTHER = {mark: re.compile(rf"\n(?!{_grammar(mark)}\n)", re.ASCII) for ma
 
 
 def trimmed(cell: str) -> str:
-    return cell.strip(_PADDING)
+    return cell.strip(PADDING)
 
 
 def spelling(cell: str, mark: str) -> str | None:

@@ -9,7 +9,7 @@ from typing import BinaryIO
 from dpcdf.exceptions import InputError, LimitError
 from dpcdf.reading.options import Listener, Options
 
-BLOCK = 2**17
+BLOCK = 2**16
 MAX_LINE = 2**22
 
 # UTF-32 comes first because its little-endian mark starts like UTF-16's.
