@@ -8,7 +8,16 @@ from dpcdf.exceptions import InputError, shown
 from dpcdf_check.kernel import Claim, Unchecked
 
 # In the paper's order. A package lists its own modules of claims in the same way.
-MODULES = ("optimisation", "consistency")
+MODULES = (
+    "preliminaries",
+    "simple_mechanisms",
+    "trees",
+    "trees.user_level",
+    "optimisation",
+    "consistency",
+    "right_covering",
+    "discrete_noise",
+)
 
 
 def _declared(name: str) -> Iterator[Claim | Unchecked]:

@@ -1,0 +1,3 @@
+"""Section II: the Laplace law, bins, sensitivities and the Laplace mechanism."""
+
+MODULES = ("definitions", "sensitivities")

@@ -1,0 +1,3 @@
+"""Section III: range queries and the summed histogram."""
+
+MODULES = ("flat", "comparisons")
