@@ -14,7 +14,9 @@ MODULES = (
     "trees",
     "trees.user_level",
     "optimisation",
+    "integer",
     "consistency",
+    "convexity",
     "right_covering",
     "discrete_noise",
 )

@@ -6,10 +6,12 @@ from dpcdf_check.kernel.checks import Case, Check, Claim, Erratum, Unchecked, cl
 from dpcdf_check.kernel.proof import Lemma, Premise, Proof, Theorem
 from dpcdf_check.kernel.terms import (
     KernelError,
+    Like,
     Sequence,
     Term,
     absolute,
     all_of,
+    any_of,
     between,
     cbrt,
     choose,
@@ -27,8 +29,9 @@ from dpcdf_check.kernel.terms import (
 )
 
 __all__ = [
-    "Case", "Check", "Claim", "Erratum", "KernelError", "Lemma", "Premise", "Proof", "Sequence",
-    "Term", "Theorem", "Unchecked", "absolute", "all_of", "between", "cbrt", "choose", "claim",
-    "derivative", "every", "exp", "facts", "iff", "implies", "integers", "log", "power", "product",
-    "reals", "term", "total",
+    "Case", "Check", "Claim", "Erratum", "KernelError", "Lemma", "Like", "Premise", "Proof",
+    "Sequence",
+    "Term", "Theorem", "Unchecked", "absolute", "all_of", "any_of", "between", "cbrt", "choose",
+    "claim", "derivative", "every", "exp", "facts", "iff", "implies", "integers", "log", "power",
+    "product", "reals", "term", "total",
 ]  # fmt: skip

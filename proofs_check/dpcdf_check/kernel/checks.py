@@ -121,9 +121,11 @@ class Check:
 
         `within` names the range, if the statement is only a part of the claim.
         """
-        if any(atom.op != "variable" for atom in atoms(goal, *hypotheses)):
-            raise KernelError("a statement with sequences, sums, exp or log needs a lemma")
-        self._add(steps.solve(self._next_id, title, hypotheses, goal), within)
+        self._add(self._solved(title, goal, hypotheses), within)
+
+    def cross_check(self, title: str, goal: Term, *hypotheses: Term) -> None:
+        """Put one instance of the claim to the solvers. Like `tie`, it leaves the scope alone."""
+        self.steps.append(self._solved(title, goal, hypotheses))
 
     def decide(self, title: str, *cases: Case, method: str = "exhaustive") -> None:
         """The cases are the whole claim: single facts, computed exactly."""
@@ -153,10 +155,9 @@ class Check:
             self.steps.append(Step(self._next_id, f"By {other.id}", "kernel", verdict))
             self.dependencies.append(other.id)
             self.assumes |= found.assumes
-            if found.scope != "all":
-                self.scopes.append(found.scope)
-                self.ranges += found.ranges
-                self.statistics = self.statistics or found.statistics
+            self.scopes.append(found.scope)
+            self.ranges += found.ranges
+            self.statistics = self.statistics or found.statistics
 
     def report(self, **values: Any) -> None:
         """Computed figures that a reader should see beside the verdict."""
@@ -185,6 +186,11 @@ class Check:
     @property
     def _next_id(self) -> str:
         return f"{self.claim_id}.{len(self.steps) + 1}"
+
+    def _solved(self, title: str, goal: Term, hypotheses: tuple[Term, ...]) -> Step:
+        if any(atom.op != "variable" for atom in atoms(goal, *hypotheses)):
+            raise KernelError("a statement with sequences, sums, exp or log needs a lemma")
+        return steps.solve(self._next_id, title, hypotheses, goal)
 
     def _add(self, step: Step, within: str = "") -> None:
         self.steps.append(step)

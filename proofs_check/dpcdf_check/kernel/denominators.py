@@ -1,4 +1,4 @@
-"""Clearing denominators. Solvers decide a polynomial identity at once, and a rational one slowly."""
+"""Clearing denominators: solvers decide polynomial identities at once, and rational ones slowly."""
 
 from collections import Counter
 from collections.abc import Iterable

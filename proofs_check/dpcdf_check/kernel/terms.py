@@ -56,6 +56,11 @@ class Term:
         own = [self.label] if self.op in ("variable", "apply") else []
         return frozenset(own).union(*(arg.names for arg in self.args))
 
+    @cached_property
+    def unknowns(self) -> tuple[Term, ...]:
+        """The atoms that a solver sees, in order of first occurrence."""
+        return (self,) if is_atom(self) else tuple(atoms(*self.args))
+
     def __bool__(self) -> bool:
         raise KernelError("a term has no truth value: use &, |, ~ and between()")
 
@@ -120,6 +125,7 @@ class Term:
 
 
 _TABLE: dict[tuple[Any, ...], Term] = {}
+_BODIES: dict[tuple[int, int], Term] = {}  # _TABLE keeps every term alive, so ids are stable.
 _SERIAL = count()
 
 
@@ -224,6 +230,10 @@ def all_of(*formulas: Term) -> Term:
     return parts[0] if len(parts) == 1 else joined
 
 
+def any_of(first: Term, *others: Term) -> Term:
+    return build("or", first, *others) if others else all_of(first)
+
+
 def implies(condition: Term, conclusion: Term) -> Term:
     joined = build("implies", condition, conclusion)
     return conclusion if condition is TRUE or conclusion is TRUE else joined
@@ -300,7 +310,10 @@ def _bind(op: str, first: Like, last: Like, make: Callable[[Term], Like]) -> Ter
 
 def body_at(binder: Term, index: Like) -> Term:
     """A binder's summand, factor or statement at one index."""
-    return _replace(binder.args[3], {}, {binder.args[2]: integer(index)})
+    key = id(binder), id(at := integer(index))
+    if key not in _BODIES:
+        _BODIES[key] = _replace(binder.args[3], {}, {binder.args[2]: at})
+    return _BODIES[key]
 
 
 def with_last(fold: Term, last: Like) -> Term:
@@ -350,7 +363,7 @@ def visible(*formulas: Term) -> Iterator[Term]:
 
 
 def atoms(*formulas: Term) -> list[Term]:
-    return [part for part in visible(*formulas) if is_atom(part)]
+    return list(dict.fromkeys(atom for formula in formulas for atom in formula.unknowns))
 
 
 def indices_of(atom: Term) -> tuple[Term, ...]:

@@ -1,0 +1,143 @@
+"""Appendix A: φ(r, ε) = (e^r − 1)/ε² and its Hessian."""
+
+from fractions import Fraction
+
+from dpcdf import formulas
+from dpcdf.exact import Scalar
+from dpcdf_check.kernel import (
+    Case,
+    Check,
+    Erratum,
+    Lemma,
+    Proof,
+    Term,
+    Theorem,
+    claim,
+    derivative,
+    exp,
+    facts,
+    iff,
+    log,
+    reals,
+)
+
+_SOURCE = "Appendix A"
+r, epsilon, u, v = reals("r epsilon u v")
+
+
+def _phi(factor: Scalar, budget: Scalar) -> Scalar:
+    """A level's error without its constant 4K."""
+    return formulas.level_error(1, factor, budget) / 4
+
+
+def _hessian() -> tuple[Term, Term, Term]:
+    by_r, by_budget = (derivative(_phi(exp(r), epsilon), x) for x in (r, epsilon))
+    return derivative(by_r, r), derivative(by_r, epsilon), derivative(by_budget, epsilon)
+
+
+def _printed_hessian(factor: Scalar, budget: Scalar) -> tuple[Scalar, Scalar, Scalar]:
+    return factor / budget**2, -2 * factor / budget**3, 6 * (factor - 1) / budget**4
+
+
+@Lemma
+def hessian_entries(p: Proof) -> Theorem:
+    """The second derivatives of φ are the printed ones."""
+    p.given(epsilon > 0)
+    (a, b, d), printed = _hessian(), _printed_hessian(exp(r), epsilon)
+    return p.have((a == printed[0]) & (b == printed[1]) & (d == printed[2]))
+
+
+@Lemma
+def semidefinite(p: Proof) -> Theorem:
+    """From r = log 3 on, the Hessian's form is not negative; its determinant is zero just there."""
+    p.given(epsilon > 0, r >= log(3))
+    a, b, d = _hessian()
+    boundary = p.have(
+        (exp(r) >= 3) & iff(exp(r) == 3, r == log(3)),
+        facts.log_of_exp(r),
+        facts.log_order(3, exp(r)),
+    )
+    signs = (a * d - b * b >= 0) & (a + d > 0) & iff(a * d - b * b == 0, r == log(3))
+    form = p.have(a * u**2 + 2 * b * u * v + d * v**2 >= 0)
+    return p.have(signs & form.formula, boundary, form)
+
+
+@claim(
+    "sec:app-convex",
+    _SOURCE,
+    latex=r"\Phi(\mathbf{r}, \boldsymbol{\varepsilon}) = \sum_i (e^{r_i} - 1)/\varepsilon_i^2",
+    about=[formulas.level_error],
+)
+def convex(c: Check) -> None:
+    """Φ is jointly convex where every r_i ≥ log 3 and every ε_i > 0, as the proof of Theorem IV.3
+    uses it. Its Hessian is block diagonal, with the Hessian of φ for each level."""
+    c.prove(semidefinite, assuming=[facts.hessian_test])
+
+
+@claim(
+    "sec:app-convex/everywhere",
+    _SOURCE,
+    about=[formulas.level_error],
+    erratum=Erratum(
+        "typo",
+        "sec:app-convex",
+        "The appendix opens by calling Φ jointly convex, with no range. It is not convex at "
+        "factors below 3. Its proof and Theorem IV.3 do keep to r ≥ log 3.",
+    ),
+)
+def everywhere(c: Check) -> None:
+    """Φ is jointly convex in r and ε, with no condition but factors of at least 2 and ε > 0."""
+    # The midpoint of log 2 and log(25/8) is log(5/2), so every value is rational.
+    ends = (Fraction(2), Fraction(5)), (Fraction(25, 8), Fraction(32, 5))
+    middle = Fraction(5, 2), (ends[0][1] + ends[1][1]) / 2
+    value, chord = _phi(*middle), sum(_phi(*end) for end in ends) / 2
+    is_midpoint = middle[0] ** 2 == ends[0][0] * ends[1][0]
+    case = Case(
+        not is_midpoint or value <= chord,
+        factor_and_budget_at_the_ends=ends,
+        midpoint=value,
+        chord=chord,
+    )
+    c.search("one chord and its midpoint", [case])
+
+
+@claim(
+    "sec:app-convex/hessian",
+    _SOURCE,
+    latex=r"\varphi_{rr} = \frac{e^r}{\varepsilon^2}, \quad \varphi_{r\varepsilon} = "
+    r"-\frac{2e^r}{\varepsilon^3},"
+    r" \quad \varphi_{\varepsilon\varepsilon} = \frac{6(e^r - 1)}{\varepsilon^4}",
+    about=[formulas.level_error],
+)
+def hessian(c: Check) -> None:
+    """For ε > 0 the Hessian of φ is the printed matrix. For r ≥ log 3 its determinant is not
+    negative and its trace is positive. (The print also allows ε = 0, where φ is not defined.)"""
+    c.prove(hessian_entries, semidefinite)
+
+
+@claim(
+    "sec:app-convex/positive-definite",
+    _SOURCE,
+    erratum=Erratum(
+        "proof-gap",
+        "sec:app-convex/positive-definite-corrected",
+        "The Hessian is called positive definite for r ≥ log 3, but at r = log 3 its determinant "
+        "is 0. It is positive semidefinite, which is all that convexity needs.",
+    ),
+)
+def positive_definite(c: Check) -> None:
+    """For r ≥ log 3 and ε > 0, both eigenvalues of the Hessian are positive."""
+    c.prove(hessian_entries)
+
+    def case(factor: int) -> Case:
+        a, b, d = _printed_hessian(factor, Fraction(1))
+        return Case(a * d > b * b, r=f"log {factor}", epsilon=1, determinant=a * d - b * b)
+
+    c.search("e^r from 3 to 9", map(case, range(3, 10)))
+
+
+@claim("sec:app-convex/positive-definite-corrected", _SOURCE, origin="dpcdf")
+def positive_semidefinite(c: Check) -> None:
+    """For r ≥ log 3 and ε > 0 the Hessian is positive semidefinite, and it is singular just at
+    r = log 3."""
+    c.prove(semidefinite)

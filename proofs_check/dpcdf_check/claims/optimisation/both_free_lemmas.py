@@ -1,0 +1,236 @@
+"""Lemma IV.2 and Theorem IV.3, by one tangent plane in log n and the budget."""
+
+from collections.abc import Callable
+
+from dpcdf import formulas
+from dpcdf.exact import Scalar
+from dpcdf_check.claims import sums
+from dpcdf_check.claims.optimisation.symbols import (
+    K,
+    admissible,
+    beta,
+    e,
+    epsilon,
+    error,
+    error_bound,
+    h,
+    k,
+    n,
+    positive,
+)
+from dpcdf_check.kernel import (
+    Lemma,
+    Proof,
+    Term,
+    Theorem,
+    all_of,
+    between,
+    cbrt,
+    every,
+    facts,
+    implies,
+    log,
+    power,
+    product,
+    reals,
+    total,
+)
+
+factor, budget, share, u, v, gap = reals("factor budget share u v gap")
+
+
+@Lemma
+def mean_log(p: Proof) -> Theorem:
+    """If positive factors multiply to β^h, their logs average log β."""
+    p.given(h >= 1, beta > 0, positive(n), product(n, h) == power(beta, h))
+    return p.have(
+        total(lambda i: log(n(i)), h) == h * log(beta),
+        p.use(sums.log_of_product, x=n),
+        p.use(sums.log_of_power, b=beta),
+        facts.log_order(product(n, h), power(beta, h)),
+    )
+
+
+@Lemma
+def budget_plane(p: Proof) -> Theorem:
+    """Any bound 3v²(u − v) ≥ gap gives u³/budget² a tangent plane at (v, share)."""
+    p.given(u > 0, v > 0, budget > 0, share > 0, 3 * v**2 * (u - v) >= gap)
+    plane = (v**3 + gap) / share**2 - 2 * v**3 * (budget - share) / share**3
+    cubes = (u * share) ** 3 + 2 * (v * budget) ** 3 - 3 * (u * share) * (v * budget) ** 2
+    rest = (3 * v**2 * (u - v) - gap) / share**2
+    split = p.have(u**3 / budget**2 - plane == cubes / (budget**2 * share**3) + rest)
+    meets = (3 * v**2 * (u - v) == gap) & (u * share == v * budget)
+    sign = p.have((cubes >= 0) & implies(cubes == 0, u * share == v * budget), why="AM-GM")
+    return p.have(
+        (u**3 / budget**2 >= plane) & implies(u**3 / budget**2 == plane, meets), split, sign
+    )
+
+
+def _tangent(level: Callable[..., Scalar], equal: Term) -> tuple[Term, Term, Term]:
+    """A level's tangent at (β, `equal`): its slopes in log n and in the budget, and its offset."""
+    by_log = formulas.level_error_bound(K, beta, equal)
+    by_budget = -2 * level(K, beta, equal) / equal
+    return by_log, by_budget, level(K, beta, equal) - by_log * log(beta) - by_budget * equal
+
+
+def _plane(level: Callable[..., Scalar]) -> Term:
+    by_log, by_budget, offset = _tangent(level, share)
+    return by_log * log(factor) + by_budget * budget + offset
+
+
+def _above_plane(level: Callable[..., Scalar]) -> Term:
+    value, plane = level(K, factor, budget), _plane(level)
+    return all_of(value >= plane, implies(value == plane, (factor == beta) & (budget == share)))
+
+
+def _through_roots(p: Proof, level: Callable[..., Scalar], shift: int, bound: Theorem) -> Theorem:
+    """`_above_plane`, from `bound` on the cube roots u of factor − shift and v of β − shift."""
+    rise = beta * (log(factor) - log(beta))
+    value, plane = level(K, factor, budget), _plane(level)
+    unit = (v**3 + rise) / share**2 - 2 * v**3 * (budget - share) / share**3
+    above = p.use(budget_plane, bound, gap=rise)
+    scaled = p.have(value - plane == 4 * K * (u**3 / budget**2 - unit))
+    return p.have(_above_plane(level), above, bound, scaled)
+
+
+@Lemma
+def bound_plane(p: Proof) -> Theorem:
+    """A level's error bound lies above its tangent plane, and touches it only at (β, share)."""
+    p.given(K > 0, budget > 0, share > 0, u > 0, v > 0)
+    p.have((factor > 0) & (beta > 0), *p.given(factor == u**3, beta == v**3))
+    thirds = [
+        p.have(
+            log(cube) == 3 * log(root),
+            facts.log_of_product(root, root, root**2),
+            facts.log_of_product(root**2, root, cube),
+        )
+        for root, cube in ((u, factor), (v, beta))
+    ]
+    rise, line = beta * (log(factor) - log(beta)), 3 * v**2 * (u - v)
+    below = p.use(sums.log_tangent_at, a=u, b=v)
+    bound = p.have((line >= rise) & implies(line == rise, u == v), below, *thirds)
+    return _through_roots(p, formulas.level_error_bound, 0, bound)
+
+
+@Lemma
+def root_is_convex(p: Proof) -> Theorem:
+    """From n = 3 on, the cube root of n − 1 is convex in log n. This is where n ≥ 3 is needed."""
+    p.given(u > 0, v > 0, u**3 >= 2, v**3 >= 2)
+
+    def excess(x: Term) -> Term:
+        return 3 * v**2 * x - (1 + v**3) * log(1 + x**3)
+
+    rises = p.increasing(excess, v, u)
+    falls = p.increasing(lambda x: -excess(x), u, v)
+    same = facts.log_order(1 + u**3, 1 + v**3)
+    return p.have(
+        (excess(u) >= excess(v)) & implies(excess(u) == excess(v), u == v), rises, falls, same
+    )
+
+
+@Lemma
+def error_plane(p: Proof) -> Theorem:
+    """For factors from 3 on, a level's error lies above its tangent plane, and touches it once."""
+    p.given(K > 0, budget > 0, share > 0, u > 0, v > 0, factor >= 3, beta >= 3)
+    convex = p.use(root_is_convex, *p.given(factor == 1 + u**3, beta == 1 + v**3))
+    logs = [
+        p.have(log(value) == log(1 + root**3), facts.log_order(value, 1 + root**3))
+        for root, value in ((u, factor), (v, beta))
+    ]
+    rise, line = beta * (log(factor) - log(beta)), 3 * v**2 * (u - v)
+    bound = p.have((line >= rise) & implies(line == rise, u == v), convex, *logs)
+    return _through_roots(p, formulas.level_error, 1, bound)
+
+
+def _sum_of_planes(
+    p: Proof, level: Callable[..., Scalar], lemma: Lemma, shift: int, least: Term
+) -> Theorem:
+    """Σ level ≥ `least`, with equality only at equal factors and budgets, and there it is met."""
+    equal = epsilon / h
+    p.have(product(n, h) == power(beta, h), p.have(product(n, h) == K))
+
+    def one_level(q: Proof, i: Term) -> Theorem:
+        roots = facts.cube_root(n(i) - shift), facts.cube_root(beta - shift)
+        at = {"u": cbrt(n(i) - shift), "v": cbrt(beta - shift)}
+        return q.use(lemma, *roots, factor=n(i), budget=e(i), share=equal, **at)
+
+    planes = p.for_each(1, h, one_level)
+    by_log, by_budget, offset = _tangent(level, equal)
+    summed = p.use(
+        sums.tangent_sum,
+        planes,
+        f=lambda i: level(K, n(i), e(i)),
+        x=lambda i: log(n(i)),
+        y=e,
+        a=by_log,
+        b=by_budget,
+        c=offset,
+    )
+    bound = by_log * total(lambda i: log(n(i)), h) + by_budget * total(e, h) + h * offset
+    value = p.have(
+        bound == least, p.use(mean_log), why="The plane's sum is fixed by the constraints"
+    )
+    actual = total(lambda i: level(K, n(i), e(i)), h)
+    tie = implies(between(1, k, h) & (actual == least), (n(k) == beta) & (e(k) == equal))
+    lower = p.have((actual >= least) & tie, summed, value, planes.at(k))
+    uniform = p.use(sums.constant_sum, f=lambda _: level(K, beta, equal), c=level(K, beta, equal))
+    met = p.have(total(lambda _: level(K, beta, equal), h) == least, uniform)
+    return p.have(lower.formula & met.formula, lower, met)
+
+
+@Lemma
+def least_bound(p: Proof) -> Theorem:
+    """The error bound is least at equal factors and equal budgets, and nowhere else."""
+    p.given(*admissible(), positive(n))
+    least = formulas.least_error_bound(K, h, beta, epsilon)
+    return _sum_of_planes(p, formulas.level_error_bound, bound_plane, 0, least)
+
+
+@Lemma
+def root_at_least_three(p: Proof) -> Theorem:
+    """Factors of at least 3 have a geometric mean of at least 3."""
+    p.given(h >= 1, beta > 0, every(1, h, lambda i: n(i) >= 3), product(n, h) == power(beta, h))
+    logs = p.induction(
+        0,
+        h,
+        lambda j: total(lambda i: log(n(i)), j) >= j * log(3),
+        step=lambda _, j, __: [facts.log_order(3, n(j + 1))],
+    )
+    return p.have(beta >= 3, logs.at(h), p.use(mean_log), facts.log_order(3, beta))
+
+
+@Lemma
+def least_error(p: Proof) -> Theorem:
+    """Among factors of at least 3, the error is least at equal factors and budgets, and only
+    there."""
+    p.given(*admissible(), every(1, h, lambda i: n(i) >= 3))
+    feasible = p.use(root_at_least_three, p.have(product(n, h) == K))
+    least = formulas.uniform_tree_error(K, h, beta, epsilon)
+    optimal = _sum_of_planes(p, formulas.level_error, error_plane, 1, least)
+    return p.have(feasible.formula & optimal.formula, optimal)
+
+
+@Lemma
+def error_in_logs(p: Proof) -> Theorem:
+    """The height is log K / log β, which turns the first form of the least error into the
+    second."""
+    p.given(h >= 1, beta > 1, K > 0, power(beta, h) == K, epsilon > 0)
+    logs = p.use(sums.log_of_power, b=beta)
+    height = p.have(log(K) == h * log(beta), logs, facts.log_order(K, power(beta, h)))
+    p.have(log(beta) > 0, facts.log_order(1, beta), facts.log_tangent(1))
+    by_logs = formulas.error_by_branching(K, log(K), beta, log(beta), epsilon)
+    return p.have(formulas.uniform_tree_error(K, h, beta, epsilon) == by_logs, height)
+
+
+@Lemma
+def within_half(p: Proof) -> Theorem:
+    """With factors of at least 2, the error is from half of its bound up to the bound."""
+    p.given(h >= 1, K > 0, positive(e), every(1, h, lambda i: n(i) >= 2))
+
+    def sandwiched(j: Term) -> Term:
+        actual = total(lambda i: formulas.level_error(K, n(i), e(i)), j)
+        bound = total(lambda i: formulas.level_error_bound(K, n(i), e(i)), j)
+        return between(bound / 2, actual, bound)
+
+    goal = between(error_bound(n, e) / 2, error(n, e), error_bound(n, e))
+    return p.have(goal, p.induction(0, h, sandwiched).at(h))

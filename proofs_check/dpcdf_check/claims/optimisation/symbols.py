@@ -1,0 +1,32 @@
+"""A tree with real factors n(i) and budgets e(i) at the levels 1 to h, over K bins."""
+
+from collections.abc import Callable
+
+from dpcdf import formulas
+from dpcdf_check.kernel import Sequence, Term, every, integers, power, product, reals, total
+
+h, k = integers("h k")
+K, epsilon, beta = reals("K epsilon beta")
+n, e = Sequence("n"), Sequence("e")
+
+Levels = Callable[[Term], Term]
+
+
+def error(factors: Levels, budgets: Levels) -> Term:
+    """`formulas.tree_error` at any height."""
+    return total(lambda i: formulas.level_error(K, factors(i), budgets(i)), h)
+
+
+def error_bound(factors: Levels, budgets: Levels) -> Term:
+    """`formulas.tree_error_bound` at any height."""
+    return total(lambda i: formulas.level_error_bound(K, factors(i), budgets(i)), h)
+
+
+def positive(values: Levels) -> Term:
+    return every(1, h, lambda i: values(i) > 0)
+
+
+def admissible() -> list[Term]:
+    """The factors multiply to K = β^h, and the budgets are positive and sum to ε."""
+    sizes = [h >= 1, K > 0, beta > 0, product(n, h) == K, power(beta, h) == K]
+    return [*sizes, epsilon > 0, positive(e), total(e, h) == epsilon]
