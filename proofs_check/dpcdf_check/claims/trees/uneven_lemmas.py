@@ -91,6 +91,10 @@ def tangent(p: Proof) -> Theorem:
     return p.have(raised.formula & lowered.formula, raised, lowered)
 
 
+def _at_least(i: Term, value: Term, base: Term, gain: Term) -> Term:
+    return (value >= base - gain) & implies(i != k, value >= base + gain)
+
+
 @Lemma
 def outweighed(p: Proof) -> Theorem:
     """If one term falls by no more than each other rises, and has at most half of the weight,
@@ -100,9 +104,7 @@ def outweighed(p: Proof) -> Theorem:
         between(1, k, M),
         gain >= 0,
         2 * weight(k) <= total(weight, M),
-        every(
-            1, M, lambda i: (weight(i) >= 0) & (f(i) >= choose(i == k, base - gain, base + gain))
-        ),
+        every(1, M, lambda i: (weight(i) >= 0) & _at_least(i, f(i), base, gain)),
     )
 
     def bound(n: Term) -> Term:
@@ -132,9 +134,9 @@ def halves_are_best(p: Proof) -> Theorem:
     even, change = variance(epsilon / 2), 32 * excess / epsilon**3
 
     def one_bin(q: Proof, i: Term) -> Theorem:
+        q.have((e(i) <= epsilon / 2 + excess) & implies(i != k, e(i) <= epsilon / 2 - excess))
         above = q.use(tangent, own=e(i), top=excess)
-        least = choose(i == k, even - change, even + change)
-        return q.have(variance(e(i)) >= least, above)
+        return q.have(_at_least(i, variance(e(i)), even, change), above)
 
     each = p.for_each(1, M, one_bin)
     return p.use(
