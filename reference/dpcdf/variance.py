@@ -48,15 +48,20 @@ def refined_family_share(
     return (elders_pay + last_width * elders * variance) / 4
 
 
+def refined_share(level: Level, variance: Scalar, last_variance: Scalar) -> Scalar:
+    """What one level adds to the refined error, from the variances of its estimates from below."""
+    width = level.width
+    complete = refined_family_share(level.branching - 1, width, width, variance, variance)
+    last = refined_family_share(level.elders, width, level.last_width, variance, last_variance)
+    return level.full_parents * complete + last
+
+
 def _refined_error(tree: Tree, variances: Sequence[Scalar]) -> Scalar:
     error = 0
     complete = last = variances[-1]
     for index in reversed(range(tree.height)):
         level = tree.levels[index]
-        error += level.full_parents * refined_family_share(
-            level.branching - 1, level.width, level.width, complete, complete
-        )
-        error += refined_family_share(level.elders, level.width, level.last_width, complete, last)
+        error += refined_share(level, complete, last)
         if index:
             above = variances[index - 1]
             last = estimators.combined_variance(above, level.elders * complete + last)
