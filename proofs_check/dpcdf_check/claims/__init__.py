@@ -13,11 +13,15 @@ MODULES = (
     "simple_mechanisms",
     "trees",
     "trees.user_level",
+    "tree_error",
     "optimisation",
+    "refined_error",
     "integer",
     "consistency",
     "convexity",
+    "refinement",
     "right_covering",
+    "beyond",
     "discrete_noise",
 )
 

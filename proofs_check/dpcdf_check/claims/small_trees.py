@@ -1,9 +1,9 @@
 """The trees that bounded checks run over, and the library's mechanism run on symbolic noise."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate, count, product
 from math import prod
 
@@ -18,7 +18,7 @@ MOST_BINS = 64
 
 @cache
 def ordered_factorisations(bins: int) -> tuple[tuple[int, ...], ...]:
-    """Every branching with product `bins`, by trial division: independent of the library's search."""
+    """Every branching with product `bins`, by trial division and not by the library's search."""
     if bins == 1:
         return ((),)
     firsts = (factor for factor in range(2, bins + 1) if bins % factor == 0)
@@ -60,7 +60,7 @@ class Moments:
         return [sum(w * v for w, v in zip(row, spreads, strict=True)) for row in self.weights]
 
     def squared_error(self, scales: Sequence[Scalar]) -> Scalar:
-        by_level = [sum(column) for column in zip(*self.weights, strict=True)]
+        by_level = [sum(column, Fraction(0)) for column in zip(*self.weights, strict=True)]
         return Moments(self.unbiased, [by_level]).variances(scales)[0]
 
 
@@ -70,20 +70,33 @@ def symbolic_moments(
     sizes: Sequence[int],
 ) -> Moments:
     """Call `run(counts, noise)` with a SymPy symbol for every count and every noise value."""
-    counts = [_symbol(number) for number in range(bins)]
-    numbers = count(bins)
-    noise = [[_symbol(next(numbers)) for _ in range(size)] for size in sizes]
-    level_of = {symbol.LM: level for level, row in enumerate(noise) for symbol in row}
+    counts, noise = symbols(bins, sizes)
+    pairs = zip(run(counts, noise), accumulate(counts), strict=True)
+    return linear_moments((output - truth for output, truth in pairs), noise)
+
+
+def symbols(bins: int, sizes: Sequence[int]) -> tuple[list[Scalar], list[list[Scalar]]]:
+    """A symbol for every count, and one for the noise of every node."""
+    supply = map(_symbol, count())
+    return [next(supply) for _ in range(bins)], [[next(supply) for _ in range(n)] for n in sizes]
+
+
+def linear_moments(errors: Iterable[Scalar], noise: Sequence[Sequence[Scalar]]) -> Moments:
+    """The moments of estimates, from their errors as polynomials in `symbols`."""
+    level_of = {next(iter(symbol)): level for level, row in enumerate(noise) for symbol in row}
     unbiased, weights = True, []
-    for output, truth in zip(run(counts, noise), accumulate(counts), strict=True):
-        row = [QQ.zero] * len(sizes)
-        for monomial, coefficient in (output - truth).items():
+    for error in errors:
+        row = [QQ.zero] * len(noise)
+        for monomial, coefficient in error.items():
             if monomial in level_of:
                 row[level_of[monomial]] += coefficient * coefficient
             else:
                 unbiased = False
-        weights.append([Fraction(int(w.numerator), int(w.denominator)) for w in row])
+        weights.append([_fraction(int(w.numerator), int(w.denominator)) for w in row])
     return Moments(unbiased, weights)
+
+
+_fraction = lru_cache(maxsize=1024)(Fraction)
 
 
 @cache

@@ -1,0 +1,3 @@
+"""Appendix B: refining the estimate with several noisy views of each count."""
+
+MODULES = ("appendix",)

@@ -1,0 +1,3 @@
+"""Theorem IV.1: the error of a tree."""
+
+MODULES = ("theorem",)
