@@ -51,6 +51,8 @@ def test_the_table_shows_a_few_bins_whole_and_many_in_part(run):
         ("1\nx\n", "--total 1", "standard input: line 2"),
         ("1\nnan\n", "--total 1", "line 2"),
         ("", "--total 1", "empty"),
+        ("x,y\n1,2\n", "--total 1 --column x --no-header", "from 1 to 2"),
+        ("1 2\n3 4\n", "--total 1 --column 2", "--delimiter"),
         ("", "--total -1", "--total"),
         ("", "--total 1.5", "--total"),
         ("", "--total 1 --metric l3", "metric"),

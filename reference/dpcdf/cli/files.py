@@ -37,7 +37,10 @@ SkipLines = Annotated[
     int, typer.Option(min=0, metavar="N", show_default=False, help="Ignore the first N lines.")
 ]
 SkipFooter = Annotated[
-    int | None, typer.Option(min=0, metavar="N", help="Ignore the last N lines that are not blank.")
+    int | None,
+    typer.Option(
+        min=0, max=10_000, metavar="N", help="Ignore the last N lines that are not blank."
+    ),
 ]
 FillBad = Annotated[
     str | None, typer.Option(metavar="VALUE", help="Read a row that has no number as VALUE.")

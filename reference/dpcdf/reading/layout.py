@@ -45,7 +45,10 @@ def find_layout(head: list[str], options: Options) -> Layout:
         return _by_place(tables, None, options)
     if place := _place(tables, name, options):
         return _by_place(tables, place - 1, options)
-    layout = None if options.header is False else _by_name(tables, name)
+    if options.header is False:
+        width = _usual_width(tables[_delimiter(tables)])
+        raise InputError(f"with --no-header, --column takes a number from 1 to {width}")
+    layout = _by_name(tables, name)
     if layout is None:
         raise InputError(f"there is no column {shown(name)}: {_choices(tables)}")
     return layout
@@ -242,7 +245,7 @@ def _choices(tables: Tables) -> str:
     top = next((i for i, cells in enumerate(table) if any(map(is_number, cells))), len(table))
     headers = table[:top] or [row.cells for row in rows[:1] if not any(map(is_number, row.cells))]
     if not headers:
-        span = "1" if width == 1 else f"1 to {width}"
+        span = f"1 to {width}" if width > 1 else "1, unless --delimiter splits the lines"
         return f"it seems to have no header, so --column takes a number ({span})"
     header = max(headers, key=lambda cells: sum(map(bool, cells)))
     choices = f"the columns are {names.listed(header)}"
