@@ -16,12 +16,14 @@ from dpcdf import estimators, tails, variance
 from dpcdf.mechanisms import TreeMechanism
 from dpcdf.postprocess import Estimate, relative_variances
 
-# The band aims at this share of the misses allowed, which leaves room for simulating in floats.
-CAUTION = Fraction(4, 5)
+# The band aims at this share of the misses allowed. That costs little width, and leaves room for
+# the luck of its simulation and for running it in floats.
+CAUTION = Fraction(2, 3)
 
-_MOST_TRIALS = 1000
-_USUAL_WORK = 2**22
+_MOST_TRIALS = 600
+_USUAL_WORK = 2**21
 _MOST_WORK = 2**26
+_ALWAYS_AFFORDED = 30  # what 95% needs
 _BATCH = 2**16
 _ROUNDING = 1e-9
 
@@ -75,7 +77,7 @@ class Uncertainty:
         if bins == 1:
             return 0
         one_in = math.ceil(1 / (CAUTION * self.miss))
-        if one_in > max(25, _MOST_WORK // bins):
+        if one_in > max(_ALWAYS_AFFORDED, _MOST_WORK // bins):
             return self._proved_radius(self.miss / (bins - 1))
         rank = max(1, min(_MOST_TRIALS, _USUAL_WORK // bins) // one_in)
         trials, batch = rank * one_in - 1, max(1, _BATCH // bins)

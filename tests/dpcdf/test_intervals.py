@@ -101,7 +101,7 @@ def test_measured_coverage(data, epsilon, estimator, metric, monkeypatch):
     assert np.mean(bars, axis=0).min() >= 0.75
     assert np.mean(bands) >= 0.75
     if metric == "none":
-        assert np.mean(bands) < 0.87
+        assert np.mean(bands) < 0.9
 
 
 @pytest.mark.parametrize("metric", ["l2", "l1", "hamming"])

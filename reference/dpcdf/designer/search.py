@@ -18,9 +18,9 @@ from dpcdf.tree import Tree
 Branching: TypeAlias = tuple[int, ...]
 
 # The effort is counted, never timed, so a design is the same on every machine.
-PATIENCE = 15
+PATIENCE = 20
 """The walk at one height ends after this many visits in a row find nothing better."""
-PROMISING = 1.08
+PROMISING = 1.06
 """A tree is visited only while its error is within this factor of the best so far."""
 
 
