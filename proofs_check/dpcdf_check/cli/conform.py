@@ -1,5 +1,6 @@
 """`dpcdf-check conform`: test another implementation."""
 
+import math
 import signal
 import sys
 import tempfile
@@ -48,9 +49,12 @@ def conform(
         if scratch is not None:
             scratch.write_bytes(junit_xml(report))
     if as_json:
-        terminal.print_json(
-            {"passed": report.passed, **asdict(report), "untested": report.untested}
-        )
+        fields = {"passed": report.passed, **asdict(report), "untested": report.untested}
+        for request in (failure["input"] for failure in fields["failures"]):
+            if "samples" in request:
+                # JSON has no infinity.
+                request["samples"] = [x if math.isfinite(x) else str(x) for x in request["samples"]]
+        terminal.print_json(fields)
     else:
         print(report)
     if not report.passed:

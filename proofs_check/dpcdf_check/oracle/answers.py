@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 import dpcdf
 from dpcdf import estimators, noise
 from dpcdf_check.oracle.protocol import Request
@@ -39,6 +41,15 @@ def weighted(request: Request, variances: Sequence[Fraction]) -> list[Fraction]:
     total = Fraction(sum(request["counts"]))
     tree, estimator = tree_mechanism.tree, request["estimator"]
     return list(map(Fraction, estimators.estimate(tree, noisy, total, variances, estimator)))
+
+
+def weighted_in_doubles(request: Request, variances: Sequence[Fraction]) -> list[float]:
+    """`weighted`, by the same code but many times as fast."""
+    tree = dpcdf.Tree(request["branching"], request["bins"])
+    nodes = tree.node_counts(np.array(request["counts"], dtype=float))
+    noisy = [row + level for row, level in zip(nodes, request["noise"], strict=True)]
+    total, spreads = float(sum(request["counts"])), list(map(float, variances))
+    return list(estimators.estimate(tree, noisy, total, spreads, request["estimator"]))
 
 
 def weightings(request: Request, law: str) -> dict[str, tuple[Fraction, ...]]:

@@ -136,7 +136,7 @@ def _estimate(request: Request, actual: Sequence[Value]) -> Iterator[str]:
         ),
     }
     yield from (cause for cause, used in weights.items() if are(answers.weighted(request, used)))
-    if all(a == round(a) and abs(a - e) < 1 for a, e in zip(actual, expected, strict=True)):
+    if all(a == round(a) for a in actual) and any(e != round(e) for e in expected):
         yield "Values are rounded or clipped. The estimate is linear; `consistent` makes it whole."
     if any(min(row) < 0 for row in mechanism.noisy_counts(request["counts"], request["noise"])):
         yield "A negative noisy count is clipped, which biases the estimate."

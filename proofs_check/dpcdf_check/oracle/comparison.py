@@ -1,5 +1,6 @@
 """Whether the reply to a request with a fixed answer is right."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -53,7 +54,7 @@ def _meets(value: Value, expected: Fraction, tolerance: float) -> bool:
     return value == expected if isinstance(value, Fraction) else gap(value, expected) <= tolerance
 
 
-def is_near(request: Request, actual: Sequence[Value], expected: Sequence[Fraction]) -> bool:
+def is_near(request: Request, actual: Sequence[Value], expected: Sequence[Value]) -> bool:
     """Whether cumulative counts agree within the tolerance, however they were written."""
     tolerance = TOLERANCE * magnitude(request)
     return all(gap(a, e) <= tolerance for a, e in zip(actual, expected, strict=True))
@@ -61,16 +62,20 @@ def is_near(request: Request, actual: Sequence[Value], expected: Sequence[Fracti
 
 def weights_used(request: Request, actual: Sequence[Value], law: str) -> str | None:
     """The first allowed weighting that gives `actual`, if any does."""
-    tolerance = TOLERANCE * magnitude(request)
     for name, variances in answers.weightings(request, law).items():
-        expected = answers.weighted(request, variances)
-        if name == "discrete":
-            # No fraction equals an irrational answer, so strings get the tolerance too.
-            if is_near(request, actual, expected):
-                return name
-        elif all(_meets(a, e, tolerance) for a, e in zip(actual, expected, strict=True)):
+        # No fraction equals an answer with irrational weights, so those get only the tolerance.
+        if is_near(request, actual, answers.weighted_in_doubles(request, variances)) and (
+            name == "discrete" or _strings_are_exact(request, actual)
+        ):
             return name
     return None
+
+
+def _strings_are_exact(request: Request, actual: Sequence[Value]) -> bool:
+    if not any(isinstance(value, Fraction) for value in actual):
+        return True
+    pairs = zip(actual, answers.answer(request), strict=True)
+    return all(_meets(value, expected, math.inf) for value, expected in pairs)
 
 
 def whole_numbers(actual: Sequence[Value]) -> list[int] | None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 
 import hypothesis
@@ -11,6 +12,16 @@ from dpcdf_check.oracle import cases, strategies
 from dpcdf_check.oracle.protocol import Offer, Request, check_name
 
 EXAMPLES = 100
+
+# Sizes at which a fast path, a block or a small index type may take over.
+_LARGE_TREES: list[tuple[list[int], int, list[float]]] = [
+    ([6, 7], 42, [0.5, 0.5]),
+    ([2] * 7, 100, [0.1, 0.2, 0.1, 0.1, 0.3, 0.1, 0.1]),
+    ([16, 16], 256, [0.5, 0.5]),
+    ([300], 270, [1]),
+    ([7, 10, 9], 523, [0.3, 0.33, 0.37]),
+    ([33, 34], 1100, [0.4, 0.6]),
+]
 
 
 def requests(check: str, offer: Offer, seed: int) -> Iterator[Request]:
@@ -28,7 +39,6 @@ def requests(check: str, offer: Offer, seed: int) -> Iterator[Request]:
             yield from generated
         case "estimate":
             yield from (request | {"estimator": variant} for request in generated)
-            yield from _large_estimates(variant)
         case "consistent":
             yield from (request | {"metric": variant} for request in generated)
             wavy = [j // 6 + round(9 * math.sin(j * j)) for j in range(299)]
@@ -74,12 +84,27 @@ def _large_histograms(infinities: bool) -> Iterator[Request]:
     yield {"op": "histogram", "samples": [3] * 66_000, **fields}
 
 
-def _large_estimates(estimator: str) -> Iterator[Request]:
-    """Sizes at which a fast path, a block or a small index type may take over."""
-    for branching, bins, budgets in (
-        ([16, 16], 256, [0.5, 0.5]),
-        ([300], 270, [1]),
-        ([2] * 7, 100, [0.1, 0.2, 0.1, 0.1, 0.3, 0.1, 0.1]),
-        ([7, 10, 9], 523, [0.3, 0.33, 0.37]),
-    ):
-        yield cases.estimate_request(cases.tree_fields(branching, bins, budgets), estimator)
+@dataclass(frozen=True)
+class Ladder:
+    """Requests of growing size, to be climbed only while the subject keeps up.
+
+    The paper's trellis and a dense solver are right methods, but large inputs exhaust them.
+    """
+
+    rungs: tuple[tuple[str, Request], ...]
+    """Each request, after its size in words."""
+    patience: float
+    """The seconds by which a reply may be slower than the first."""
+
+
+def ladder(fields: Request) -> Ladder | None:
+    if fields["op"] == "consistent":
+        totals = [2**power + 1 for power in (6, 9, 12, 15, 18, 21, 24, 27, 30, 33, 40)]
+        fits = ((f"a total of {n:,}", cases.large_fit(fields["metric"], n).request) for n in totals)
+        return Ladder(tuple(fits), patience=0.03)
+    if fields["op"] == "estimate":
+        trees = (cases.tree_fields(*tree) for tree in _LARGE_TREES)
+        estimator = fields["estimator"]
+        rungs = ((f"{t['bins']:,} bins", cases.estimate_request(t, estimator)) for t in trees)
+        return Ladder(tuple(rungs), patience=0.3)
+    return None

@@ -32,7 +32,7 @@ def probes(estimator: str) -> list[Request]:
 
 def epsilon_given(scales: Sequence[Value]) -> float | None:
     """The privacy that noise of these scales gives. None if a level has no noise."""
-    if min(scales) < 1e-100:
+    if min(scales) < 1e-50:
         return None
     return float(sum(privacy.HISTOGRAM_SENSITIVITY / scale for scale in scales))
 

@@ -27,6 +27,9 @@ OPS = tuple(REPLY_KEYS)
 HELLO: Request = {"op": "hello"}
 NOISES = ("laplace", "discrete-laplace")
 
+MAX_SIZE = 1e50
+"""Keeps all later arithmetic on a reply's numbers finite. NaN is not below it either."""
+
 # Python refuses to convert much longer digit strings, as that takes quadratic time.
 MAX_DIGITS = 4000
 _DIGITS = rf"[0-9]{{1,{MAX_DIGITS}}}"
@@ -164,16 +167,15 @@ def read_numbers(values: Any, length: int) -> list[Value]:
 
 def _number(value: Any) -> Value:
     number = Fraction(value) if isinstance(value, str) and _EXACT.fullmatch(value) else value
-    # The bound keeps every later conversion to a double finite. NaN fails it too.
-    if type(number) in (int, float, Fraction) and abs(number) < 1e100:
+    if type(number) in (int, float, Fraction) and abs(number) < MAX_SIZE:
         read: Value = number
         return read
-    cause = 'A value is not a JSON number or a string "p/q", or is not finite (below 1e100).'
+    cause = 'A value is not a JSON number or a string "p/q", or is not finite (below 1e50).'
     raise Fault("protocol", cause, actual=brief(value))
 
 
 def brief(value: Any, width: int = 300) -> str:
     """A subject's output as one short, printable line."""
-    text = value if isinstance(value, str) else json.dumps(value, default=str)
+    text = value if isinstance(value, str) else json.dumps(value, default=str, skipkeys=True)
     text = text if len(text) <= width else text[: width - 1] + "…"
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from dpcdf import ESTIMATORS
 from dpcdf.consistency import METRICS
 from dpcdf.exceptions import InputError
-from dpcdf_check.oracle import cases, inputs, linear_map
+from dpcdf_check.oracle import inputs, linear_map
 from dpcdf_check.oracle.noise import experiment
 from dpcdf_check.oracle.noise.plans import Plan, plans
 from dpcdf_check.oracle.protocol import (
@@ -31,9 +31,6 @@ CHECKS: tuple[Request, ...] = (
     *({"op": op, "estimator": name} for op in ("estimate", "release") for name in ESTIMATORS),
     *({"op": "consistent", "metric": name} for name in METRICS),
 )
-
-_TOTALS = [2**power + 1 for power in (6, 9, 12, 15, 18, 21, 24, 27, 30, 33, 40)]
-_SLOW_SECONDS = 0.03
 
 
 @dataclass
@@ -98,7 +95,8 @@ def run(channel: Channel, seed: int, replayer: Replayer, only: Request | None) -
                 else:
                     detail = _check_answers(session, fields, findings)
             except Failed as failed:
-                findings.fail(session.explain(failed, replayer))
+                # Later failures get less time: they often have the same cause.
+                findings.fail(session.explain(failed, replayer, 1 / (1 + len(findings.failures))))
             else:
                 findings.checks.append(Check(name, "passed", detail))
     return findings.report()
@@ -112,7 +110,7 @@ def _replay(session: Session, request: Request, replayer: Replayer, findings: _F
     if failed is None:
         findings.checks.append(Check(check_name(request), "passed", "replayed"))
     else:
-        findings.fail(session.explain(failed, replayer, shrinking=False))
+        findings.fail(session.explain(failed, replayer, share=0))
 
 
 def _check_noise(session: Session, planned: list[Plan], findings: _Findings) -> str:
@@ -133,8 +131,8 @@ def _check_answers(session: Session, fields: Request, findings: _Findings) -> st
     for request, actual in probed:
         session.compare(request, actual)
     detail = f"{len(requests) + len(probed)} inputs"
-    if fields["op"] == "consistent":
-        detail += f", totals up to {_climb(session, fields['metric'], findings):,}"
+    if ladder := inputs.ladder(fields):
+        detail += f", then up to {_climb(session, ladder, findings)}"
     return detail
 
 
@@ -156,25 +154,22 @@ def _measure(
     return []
 
 
-def _climb(session: Session, metric: str, findings: _Findings) -> int:
-    """Test ever larger totals until the subject slows down. Returns the largest one tested.
+def _climb(session: Session, ladder: inputs.Ladder, findings: _Findings) -> str:
+    """Test ever larger requests until the subject slows down. Returns the last size tested."""
 
-    The paper's trellis is a right method, and its time and memory grow with the total.
-    """
-
-    def seconds(total: int) -> float:
-        request, start = cases.large_fit(metric, total).request, time.perf_counter()
+    def seconds(request: Request) -> float:
+        start = time.perf_counter()
         actual = session.reply(request)
         elapsed = time.perf_counter() - start
         session.compare(request, actual)
         return elapsed
 
-    allowed = seconds(_TOTALS[0]) + _SLOW_SECONDS
-    for total in _TOTALS[1:]:
+    (_, first), *middle, (largest, last) = ladder.rungs
+    allowed = seconds(first) + ladder.patience
+    for size, request in middle:
         # A busy machine delays one reply now and then, but seldom three.
-        if all(seconds(total) > allowed for _ in range(3)) and total < _TOTALS[-1]:
-            findings.notes.append(
-                f"consistent/{metric} slows as the total grows: above {total:,} it is untested."
-            )
-            break
-    return total
+        if all(seconds(request) > allowed for _ in range(3)):
+            findings.notes.append(f"{check_name(request)} slows down: it is tested up to {size}.")
+            return size
+    session.test(last)
+    return largest

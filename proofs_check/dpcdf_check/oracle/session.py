@@ -87,16 +87,16 @@ class Session:
             return failed
         return None
 
-    def explain(self, failed: Failed, replayer: Replayer, *, shrinking: bool = True) -> Failure:
-        """Shrink a failure, find its likely cause, and say how to see it again."""
+    def explain(self, failed: Failed, replayer: Replayer, share: float) -> Failure:
+        """Shrink a failure for a `share` of the usual time, and find its cause and its replay."""
         original, replayable = failed, True
-        if shrinking and failed.fault.kind == "statistical":
-            failed = self._smallest(failed)
-        elif shrinking and failed.fault.kind not in FATAL:
+        if share and failed.fault.kind == "statistical":
+            failed = self._smallest(failed, share)
+        elif share and failed.fault.kind not in FATAL:
             # A fresh start tells a wrong answer from one that depends on earlier requests.
             self.channel.close()
             replayable = self.retry(failed.request) is not None
-            failed = self._smallest(failed) if replayable else failed
+            failed = self._smallest(failed, share) if replayable else failed
         fault = failed.fault
         if not replayable:
             failed.hint = (
@@ -109,7 +109,7 @@ class Session:
             )
         return failure_of(failed, replayer(failed.request if replayable else None))
 
-    def _smallest(self, failed: Failed) -> Failed:
+    def _smallest(self, failed: Failed, share: float) -> Failed:
         fault = failed.fault
 
         def fails(request: Request) -> bool:
@@ -120,7 +120,7 @@ class Session:
             again = self.retry(request | {"repeat": max(1, request["repeat"] // 4)})
             return again is not None and again.fault.cause[:30] == fault.cause[:30]
 
-        smallest = shrink(failed.request, fails)
+        smallest = shrink(failed.request, fails, share)
         if smallest is failed.request:
             return failed
         # With a stale cache, the smallest may have failed only after the tries before it.

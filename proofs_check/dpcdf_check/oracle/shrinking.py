@@ -15,14 +15,14 @@ from dpcdf_check.oracle.protocol import Request, encode
 MAX_SECONDS = 3.0
 
 
-def shrink(request: Request, fails: Callable[[Request], bool]) -> Request:
+def shrink(request: Request, fails: Callable[[Request], bool], share: float = 1) -> Request:
     """A request that still `fails`, and has no simpler neighbour that does, if time allows.
 
     >>> request = {"op": "consistent", "noisy": [4.5, 80, -3.25, 9], "total": 9, "metric": "l2"}
     >>> shrink(request, lambda tried: min(tried["noisy"]) < 0)
-    {'op': 'consistent', 'noisy': [-1], 'total': 0, 'metric': 'l2'}
+    {'op': 'consistent', 'noisy': [-1, 0], 'total': 0, 'metric': 'l2'}
     """
-    deadline, seen = time.monotonic() + MAX_SECONDS, {encode(request)}
+    deadline, seen = time.monotonic() + share * MAX_SECONDS, {encode(request)}
     while True:
         for candidate in _simpler(request):
             if time.monotonic() > deadline:

@@ -1,6 +1,7 @@
 """Ask for many releases, and test them."""
 
 import json
+from contextlib import suppress
 from functools import lru_cache
 from itertools import accumulate, chain
 from typing import Any
@@ -13,6 +14,7 @@ from dpcdf_check.oracle.noise.diagnosis import diagnose
 from dpcdf_check.oracle.noise.laws import Floats
 from dpcdf_check.oracle.noise.model import model_of
 from dpcdf_check.oracle.protocol import (
+    MAX_SIZE,
     Channel,
     Fault,
     Request,
@@ -71,10 +73,11 @@ def _releases(channel: Channel, request: Request) -> Floats:
     rows: list[Any] = read_list(ask(channel, request), request["repeat"], "releases")
     for row in rows:
         read_list(row, request["bins"], "values in a release")
-    if set(map(type, chain.from_iterable(rows))) <= {float}:
-        values = np.array(rows)
-        if np.abs(values).max() < 1e100:
-            return values
+    if set(map(type, chain.from_iterable(rows))) <= {int, float}:
+        with suppress(OverflowError):
+            values = np.array(rows, dtype=float)
+            if np.abs(values).max() < MAX_SIZE:
+                return values
     return np.array([read_numbers(row, request["bins"]) for row in rows], dtype=float)
 
 
