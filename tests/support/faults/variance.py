@@ -1,0 +1,44 @@
+"""Faults in the errors and the estimators: (file, old text, new text, the claim that goes red)."""
+
+_UNBIASED = "sec:honaker/least-squares-unbiased"
+_OPTIMAL = "sec:honaker/least-squares-optimal"
+_ERROR = "sec:honaker/least-squares-error"
+
+# fmt: off
+FAULTS = [
+    ("formulas.py", "4 * bins * (branching - 1) / budget**2",
+     "8 * bins * (branching - 1) / budget**2", "thm:e2tree/chain"),
+    ("formulas.py", "sum(level_error(prod(branching), n, e)", "sum(level_error(n, n, e)",
+     "thm:e2tree"),
+    ("formulas.py", "(branching - position) * width", "(branching - position + 1) * width",
+     "thm:e2tree/node-uses"),
+    ("formulas.py", "1 + gain / branching", "1 + gain / (branching + 1)", "prop:hon"),
+    ("formulas.py", "8 / (gain * budget**2)", "4 / (gain * budget**2)", "prop:hon"),
+    ("formulas.py", "2 * bins * (branching - 1) / (budget**2 * gain)",
+     "4 * bins * (branching - 1) / (budget**2 * gain)", "lem:honaker/much-lower"),
+    ("formulas.py", "for depth in range(levels))", "for depth in range(1, levels + 1))",
+     "lem:honaker"),
+    ("privacy.py", "return 2 * scale * scale", "return scale * scale", "thm:e2tree/chain"),
+    ("estimators.py", "return before[..., 1:]", "return before[..., :-1]", "eq:error1"),
+    ("estimators.py", "return after[..., :-1]", "return after[..., 1:]", "eq:honav"),
+    ("estimators.py", "return below_variance / (", "return own_variance / (",
+     "prop:hon/best-weight"),
+    ("estimators.py", "below * (1 - weight)", "below * weight", "eq:hon1"),
+    ("estimators.py", "own_variance / (below_variance + own_variance)",
+     "own_variance / (below_variance + 2 * own_variance)", "prop:hon/best-weight"),
+    ("estimators.py", "(left + total - right) / 2", "(2 * left + total - right) / 3",
+     "lem:honaker/half"),
+    ("estimators.py", "surplus * (variance / family_variance)", "surplus / 2", _OPTIMAL),
+    ("estimators.py", "own_weight(np.full_like(below_variance, variances[index])",
+     "own_weight(np.full_like(below_variance, variances[-1])", _OPTIMAL),
+    ("estimators.py", "[np.full(1, total, noisy", "[np.full(1, total + 1, noisy", _UNBIASED),
+    ("tree.py", "elders, bins_before + 1)", "elders, width)", "thm:e2tree/padded"),
+    ("variance.py", "+ 2 * last_width) / 2", "+ 2 * width) / 2", "thm:e2tree/padded"),
+    ("variance.py", "* variance + last_variance)", "* variance + variance)", "lem:honaker/padded"),
+    ("variance.py", "level.elders * complete + last)", "level.branching * complete)",
+     "lem:honaker/padded"),
+    ("variance.py", "return reach / family,", "return 2 * reach / family,", _ERROR),
+    ("variance.py", "+ 2 * mixed +", "+ mixed +", _ERROR),
+    ("variance.py", "level.elders, last)", "level.elders, complete)", _ERROR),
+]
+# fmt: on
