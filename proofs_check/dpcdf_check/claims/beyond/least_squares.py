@@ -115,24 +115,37 @@ def optimal(c: Check) -> None:
 
 
 @claim(
-    "sec:honaker/least-squares-error",
+    "sec:honaker/least-squares-recursion",
     _SOURCE,
     origin="dpcdf",
-    about=[variance.lift, variance.merge, variance.bin_variances, variance.squared_error],
+    about=[variance.lift, variance.merge],
 )
-def error(c: Check) -> None:
-    """In any tree, padded or not, with uncorrelated noise of positive variance, `lift` from a bin's
-    leaf up to the root gives the variance of the least-squares count before that bin. `merge` is
-    `lift` summed over a subtree's bins, so merging up to the root gives the exact error.
+def recursion(c: Check) -> None:
+    """In any tree, padded or not, with uncorrelated noise of positive variance, `lift` carries the
+    error of the least-squares count before a bin from a node to its parent. At any one parent,
+    `merge` is `lift` summed over the bins under it.
     """
     c.prove(
         lift_lemmas.error_splits,
         lift_lemmas.residual_variance,
         merge_lemmas.merge_sums_lift,
-        assuming=[facts.variance_of_sum, facts.induction],
+        assuming=[facts.variance_of_sum],
     )
-    c.tie(
-        f"The mechanism on symbols has these variances and this error, for {SMALL_PADDED}",
+
+
+@claim(
+    "sec:honaker/least-squares-error",
+    _SOURCE,
+    origin="dpcdf",
+    about=[variance.bin_variances, variance.squared_error],
+)
+def error(c: Check) -> None:
+    """Repeating those steps from the leaves up to the root gives the exact variance of each
+    least-squares count, and the exact error. Each step is proved; the repetition is only tested.
+    """
+    c.rests_on(recursion)
+    c.search(
+        SMALL_PADDED,
         (exact_error(mechanism, _NAME) for mechanism in padded_trees()),
         method="sympy",
     )
@@ -158,7 +171,7 @@ def flat(c: Check) -> None:
     best = variance.merge(leaf, bins - 1, leaf).residual
     plain = variance.family_share(bins - 1, 1, 1, spread)
     c.solve("The ratio of the two", 3 * bins * best == (bins + 1) * plain, bins >= 2, spread > 0)
-    c.rests_on(error, padding.padded_covering)
+    c.rests_on(recursion, padding.padded_covering)
     c.tie(
         "The library's two errors, for K up to 64",
         (Case(_ratio(TreeMechanism([k])) == Fraction(k + 1, 3 * k), K=k) for k in range(2, 65)),
