@@ -101,6 +101,8 @@ def test_the_same_numbers_however_saved(read, any_block, content):
         ("1\n\n  \n2\n", None, [1, 2]),
         ("noisy\n1\n2\n", None, [1, 2]),
         ("A title, with a comma\n\nnoisy\n1\n2\n", None, [1, 2]),
+        ("# run 7\n# by me\n1\n2\n", None, [1, 2]),
+        ("# run 7\nnoisy\n1\n2\n", None, [1, 2]),
         ("noisy\n1,5\n2,5\n", None, [1.5, 2.5]),
         ("1,5\n2\n3,25\n", None, [1.5, 2, 3.25]),
         ('"1,5"\n"2,5"\n', None, [1.5, 2.5]),

@@ -164,9 +164,10 @@ def _first_data_row(rows: list[Row], position: int) -> int:
 def _is_doubtful_header(rows: list[Row], index: int, position: int) -> bool:
     """It may be a row of data with a bad cell if it holds a number, or has a header above it."""
     row, above = rows[index], rows[index - 1]
-    if rows[index + 1].first > row.last + 1:
+    if rows[index + 1].first > row.last + 1 or row.cells[0].startswith("# "):
         return any(map(is_number, row.cells))
     stacked = index > 0 and above.last + 1 == row.first and _filled(above) >= _filled(row)
+    stacked = stacked and not above.cells[0].startswith("# ")
     return stacked or any(map(is_number, row.cells + row.cell(position).split()))
 
 
