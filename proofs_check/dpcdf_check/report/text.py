@@ -1,5 +1,6 @@
 """The ledger for a terminal: lines of at most 80 columns, which read the same without colour."""
 
+import re
 import textwrap
 from collections.abc import Iterator
 
@@ -13,6 +14,8 @@ from dpcdf_check.report import wording
 WIDTH = 80
 _COLOURS = {"holds": "green", "refuted": "yellow", "undecided": "bold red"}
 _BLANK = Text()
+_RELATION = re.compile(" ([=<>≤≥]) ")
+_GLUE = "\N{NO-BREAK SPACE}"
 
 
 def whole(ledger: Ledger) -> Iterator[Text]:
@@ -24,11 +27,11 @@ def whole(ledger: Ledger) -> Iterator[Text]:
         yield from _heading(f"Cannot be checked ({len(ledger.unchecked)})")
     for item in ledger.unchecked:
         yield from _titled(item.source, item.id)
-        yield from _wrapped(f"{item.statement} {item.reason}", "    ")
+        yield from _wrapped(f"{item.statement} Why not: {item.reason}", "    ")
     yield from _findings(ledger)
     yield from _failures(ledger)
     yield from _heading("Summary")
-    for sentence in (*wording.tally(ledger), wording.solvers(ledger)):
+    for sentence in (*wording.tally(ledger), wording.errata(ledger), wording.solvers(ledger)):
         yield from _wrapped(sentence, "  ", "    ")
     yield from _wrapped("For a claim's statement and proof: dpcdf-check explain ID", "  ")
     yield _BLANK
@@ -68,7 +71,9 @@ def _table(ledger: Ledger) -> Iterator[Text]:
         mark = "  " if entry.as_recorded else Text("! ", "bold red")
         line = Text.assemble(mark, verdict, f" {entry.scope:<{scopes}} {entry.id}")
         source = entry.source if entry.origin == "paper" else "ours"
-        if len(line) + len(source) + 2 <= WIDTH:
+        if len(line) + len(source) >= WIDTH:
+            source = source.partition(",")[0]
+        if len(line) + len(source) < WIDTH:
             line.append(source.rjust(WIDTH - len(line)), "dim")
         yield line
 
@@ -81,7 +86,7 @@ def _findings(ledger: Ledger) -> Iterator[Text]:
         for entry, erratum in group:
             yield _BLANK
             yield from _titled(entry.source, entry.id)
-            yield from _wrapped(erratum.finding, "    ")
+            yield from _wrapped(_RELATION.sub(f"{_GLUE}\\1{_GLUE}", erratum.finding), "    ")
 
 
 def _failures(ledger: Ledger) -> Iterator[Text]:
@@ -157,4 +162,4 @@ def _wrapped(words: str, first: str = "", rest: str = "", style: str = "") -> It
         break_long_words=False,
         break_on_hyphens=False,
     )
-    return (Text(line, style) for line in lines)
+    return (Text(line.replace(_GLUE, " "), style) for line in lines)

@@ -10,7 +10,10 @@ from dpcdf_check.ledger import Entry, Ledger
 PAPER = "arXiv 2409.18573"
 
 IMPACTS = {
-    "result": ("Results", "A stated conclusion is false, or needs a further hypothesis."),
+    "result": (
+        "Results that need correcting",
+        "A stated conclusion is false, or needs a further hypothesis.",
+    ),
     "proof-gap": ("Gaps in proofs", "An argument fails, but its result stands."),
     "typo": ("Typos", "A slip whose intended reading is plain."),
 }
@@ -37,7 +40,16 @@ def counted(number: int, noun: str) -> str:
 
 
 def values(named: Mapping[str, str]) -> str:
-    return "; ".join(f"{name} = {value}" for name, value in named.items())
+    """
+    >>> values({"n_1": "2", "first_leaf": "[0, 1/4)"})
+    'n_1 = 2; first leaf = [0, 1/4)'
+    """
+    return "; ".join(f"{_spaced(name)} = {value}" for name, value in named.items())
+
+
+def _spaced(name: str) -> str:
+    has_subscript = len(name.rpartition("_")[2]) < 2 or len(name.partition("_")[0]) < 2
+    return name if has_subscript else name.replace("_", " ")
 
 
 def scope(entry: Entry) -> str:
@@ -94,6 +106,12 @@ def tally(ledger: Ledger) -> list[str]:
     return sentences
 
 
+def errata(ledger: Ledger) -> str:
+    nouns = {"result": "result", "proof-gap": "proof gap", "typo": "typo"}
+    found = [counted(len(group), nouns[impact]) for impact, group in ledger.findings.items()]
+    return f"Wrong as printed: {', '.join(found)}." if found else "No erratum was confirmed."
+
+
 def solvers(ledger: Ledger) -> str:
     steps = ledger.solver_steps
     both = sum(step.confirmed for step in steps)
@@ -104,5 +122,5 @@ def solvers(ledger: Ledger) -> str:
 
 def outcome(ledger: Ledger) -> str:
     if ledger.passed:
-        return "The audit passed: every verdict is the one on record, and every correction holds."
-    return f"The audit FAILED, on {counted(len(ledger.failures), 'claim')}."
+        return "This run passed: every verdict is as on record, and every correction holds."
+    return f"This run FAILED, on {counted(len(ledger.failures), 'claim')}."

@@ -10,6 +10,8 @@ from pathlib import Path
 import cvc5
 import pytest
 
+from dpcdf_check.cli import main
+
 Z3 = shutil.which("z3", path=sysconfig.get_path("scripts")) or shutil.which("z3")
 
 
@@ -103,3 +105,9 @@ def test_a_file_is_no_directory(run):
     Path("out").write_text("mine")
     status, _, notes = run("paper", "--export", "out")
     assert (status, "not a directory" in notes, Path("out").read_text()) == (2, True, "mine")
+
+
+def test_real_proofs_are_decided_again(tmp_path):
+    wanted = ["--only=lem:optbranch/slope", "--only=thm:intbranch/exchange"]
+    assert main(["paper", *wanted, "--export", str(tmp_path)]) == 0
+    assert "unsat" in decided_again(tmp_path)

@@ -14,7 +14,7 @@ def test_findings_come_by_impact_before_the_table_of_every_claim(run):
     assert run("paper", "--markdown", "findings.md")[0] == 0
     text = Path("findings.md").read_text(encoding="utf-8")
     in_order = [
-        "## Results (1)",
+        "## Results that need correcting (1)",
         "**Counterexample:** K = 3.",
         "**Correction:** K² ≥ K for every K up to 8.",
         "## Typos (1)",

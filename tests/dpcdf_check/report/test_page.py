@@ -53,7 +53,10 @@ def showing(page):
 
 def test_failures_and_findings_come_before_the_claims(page):
     assert page.locator("h2").all_inner_texts()[:3] == ["Failures", "Findings", "Every claim"]
-    assert page.locator("#findings h3").all_inner_texts() == ["Results (1)", "Typos (3)"]
+    assert page.locator("#findings h3").all_inner_texts() == [
+        "Results that need correcting (1)",
+        "Typos (3)",
+    ]
     assert "K = 3" in page.locator(".finding dd").first.inner_text()
     assert "bad:false.1 (Parity) is false" in page.locator("#failures").inner_text()
     assert showing(page) == IDS
@@ -136,6 +139,12 @@ def test_it_reads_without_scripts(browser, address):
     claim(page, "thm:ab").locator(".statement").click()
     assert "K = 3" in claim(page, "thm:ab").locator(".evidence").inner_text()
     assert not page.locator("#filters").is_visible()
+
+
+def test_a_fraction_too_wide_for_the_page_gives_way_to_plain_text():
+    terms = " + ".join(["x"] * 60)
+    assert typeset.mathml(rf"\frac{{{terms}}}{{2}}", "plain") == "<code>plain</code>"
+    assert typeset.mathml(rf"2 \left({terms}\right)", "plain").count("<math>") == 60
 
 
 def test_latex_that_does_not_convert_is_shown_as_written():
