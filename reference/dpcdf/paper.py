@@ -5,6 +5,7 @@
 261120 122880
 """
 
+from dpcdf.consistency.solve import consistent_by_trellis
 from dpcdf.coverings import breadth_first_covering, left_covering, node_bins, right_covering
 from dpcdf.formulas import (
     branching_cost,
@@ -51,6 +52,7 @@ __all__ = [
     "branching_cost",
     "breadth_first_covering",
     "cdf_sensitivity",
+    "consistent_by_trellis",
     "cumulative_sensitivity",
     "equal_budget_cost",
     "factorisations",

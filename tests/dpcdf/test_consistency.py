@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import isotonic_regression, linprog
 
-from dpcdf import Consistent, consistent
+from dpcdf import Consistent, consistent, paper
 from dpcdf.consistency import METRICS, consistent_floats
 from dpcdf.consistency.scaling import FITS, fit_ratios
 from dpcdf.consistency.trellis import linear_trellis, paper_trellis
@@ -56,7 +56,7 @@ def test_every_method_finds_the_least_optimum(metric, noisy, total):
     expected = brute_force(noisy, total, TERMS[metric])
     assert consistent(noisy, total, metric) == expected
     assert consistent(noisy, total, TERMS[metric]) == expected
-    assert tuple(paper_trellis(noisy, total, TERMS[metric])) == expected.cumulative
+    assert paper.consistent_by_trellis(noisy, total, metric) == expected
 
 
 @given(st.lists(st.lists(st.integers(-3, 3), min_size=5, max_size=5), min_size=1, max_size=5))

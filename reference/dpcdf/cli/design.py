@@ -9,7 +9,7 @@ import typer
 
 from dpcdf import designer
 from dpcdf.cli import terminal
-from dpcdf.cli.display import decimal, print_table
+from dpcdf.cli.display import decimal, print_error, print_table
 from dpcdf.designer.baselines import baselines
 
 _TITLES = {"histogram": "histogram", "binary": "binary tree", "paper": "paper's recipe"}
@@ -58,8 +58,7 @@ def design(
     print(f"{best.bins:,} bins, ε = {best.epsilon}, {estimator} estimator\n")
     print(f"branching          {','.join(map(str, best.branching))}")
     print(f"budgets            {','.join(map(str, best.budgets))}")
-    print(f"squared error      {decimal(best.squared_error, 9)}")
-    print(f"RMS error a count  {math.sqrt(best.squared_error / best.bins):.4g}")
+    print_error(best.squared_error, best.bins)
     print(f"proven optimal     {_proof(best, equal_budgets, no_padding)}")
     if best.squared_error:
         print()

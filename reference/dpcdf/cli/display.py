@@ -1,11 +1,13 @@
 """Long vectors and exact numbers, made short enough to read."""
 
+import math
 from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
 
 _ALL_ROWS = 32
 _SOME_ROWS = 20
+_LONGEST_FRACTION = 24
 
 
 def excerpt(count: int) -> list[int]:
@@ -41,3 +43,11 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         print("  ".join(map(str.rjust, line, widths)).rstrip())
+
+
+def print_error(squared_error: Fraction, bins: int) -> None:
+    """A squared error, exactly too if that is short, and what it means for one count."""
+    rounded, exact = decimal(squared_error, 9), str(squared_error)
+    beside = f" ({exact})" if rounded != exact and len(exact) <= _LONGEST_FRACTION else ""
+    print(f"squared error      {rounded}{beside}")
+    print(f"RMS error a count  {math.sqrt(squared_error / bins):.4g}")

@@ -1,13 +1,11 @@
 """`dpcdf error`: the exact error of a tree."""
 
-from decimal import Context
-from fractions import Fraction
 from typing import Annotated
 
 import typer
-from rich.table import Table
 
 from dpcdf.cli import terminal
+from dpcdf.cli.display import print_error, print_table
 from dpcdf.mechanisms import TreeMechanism
 
 
@@ -50,27 +48,10 @@ def error(
             }
         )
         return
-    levels = Table(box=None, pad_edge=False)
-    for heading in ("level", "branching", "nodes", "budget", "noise scale"):
-        levels.add_column(heading, justify="right", overflow="fold")
-    rows = zip(tree.branching, tree.sizes, mechanism.budgets, mechanism.scales, strict=True)
-    for number, row in enumerate(rows, start=1):
-        levels.add_row(str(number), *map(str, row))
-    terminal.stdout.print(levels)
+    levels = zip(tree.branching, tree.sizes, mechanism.budgets, mechanism.scales, strict=True)
+    print_table(
+        ("level", "branching", "nodes", "budget", "noise scale"),
+        [(str(number), *map(str, level)) for number, level in enumerate(levels, start=1)],
+    )
     print(f"\n{tree.bins:,} bins, ε = {mechanism.epsilon}, {estimator} estimator")
-    print(f"squared error      {_spell(squared_error)}")
-    typical = _decimal(squared_error / tree.bins, root=True)
-    print(f"RMS error a count  {typical}")
-
-
-def _decimal(number: Fraction, *, root: bool = False) -> str:
-    digits = Context(prec=4 if root else 9)
-    value = Context(prec=20).divide(number.numerator, number.denominator)
-    return f"{digits.sqrt(value) if root else digits.plus(value):g}"
-
-
-def _spell(number: Fraction) -> str:
-    if number.denominator == 1:
-        return str(number)
-    exact = str(number) if len(str(number)) <= 40 else "--json prints the exact fraction"
-    return f"{_decimal(number)} ({exact})"
+    print_error(squared_error, tree.bins)

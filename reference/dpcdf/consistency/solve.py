@@ -11,7 +11,7 @@ from dpcdf.consistency.matches import fit_matches
 from dpcdf.consistency.metrics import DEGREES, DISTANCES, metric_name
 from dpcdf.consistency.ratios import Ratio, exact_sum, read_ratios
 from dpcdf.consistency.scaling import FITS, fit_ratios
-from dpcdf.consistency.trellis import linear_trellis
+from dpcdf.consistency.trellis import linear_trellis, paper_trellis
 from dpcdf.exact import Number, exact, whole
 
 MAX_TOTAL = 10**18
@@ -46,11 +46,26 @@ def consistent(
     """
     samples = whole(total, "total", 0, MAX_TOTAL)
     if callable(metric):
-        return _by_trellis(read_ratios(noisy), samples, metric)
+        return _by_trellis(linear_trellis, read_ratios(noisy), samples, metric)
     name = metric_name(metric)
     ratios = read_ratios(noisy)
     counts = nearest_counts(ratios, samples, name)
     return Consistent(tuple(counts), _cost(counts, ratios, name))
+
+
+def consistent_by_trellis(
+    noisy: Iterable[Number],
+    total: Number,
+    metric: str | Callable[[int, Fraction], Number] = "l2",
+) -> Consistent:
+    """As `consistent`, by the paper's trellis as written: O(KN²), up to 20,000,000 edges.
+
+    >>> consistent_by_trellis([9, 9, 0, 9], total=9) == consistent([9, 9, 0, 9], total=9)
+    True
+    """
+    samples = whole(total, "total", 0, MAX_TOTAL)
+    distance = metric if callable(metric) else DISTANCES[metric_name(metric)]
+    return _by_trellis(paper_trellis, read_ratios(noisy), samples, distance)
 
 
 def nearest_counts(ratios: Sequence[Ratio], total: int, metric: str) -> list[int]:
@@ -70,7 +85,10 @@ def _cost(counts: Sequence[int], ratios: Sequence[Ratio], metric: str) -> Fracti
 
 
 def _by_trellis(
-    ratios: Sequence[Ratio], total: int, metric: Callable[[int, Fraction], Number]
+    method: Callable[..., list[int]],
+    ratios: Sequence[Ratio],
+    total: int,
+    metric: Callable[[int, Fraction], Number],
 ) -> Consistent:
     def distance(count: int, noisy: Fraction) -> int | Fraction:
         value = metric(count, noisy)
@@ -81,5 +99,5 @@ def _by_trellis(
         return exact(value, "the metric's value")
 
     values = [Fraction(p, q) for p, q in ratios]
-    counts = linear_trellis(values, total, distance)
+    counts = method(values, total, distance)
     return Consistent(tuple(counts), Fraction(sum(map(distance, counts, values))))
