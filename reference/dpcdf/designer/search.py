@@ -42,7 +42,9 @@ class _Search:
         """For each height, some trees with nearly equal factors."""
         heights = range(1, (self.bins - 1).bit_length() + 1)
         if self.padding:
-            trees = [tree for height in heights for tree in self._even_trees(height)]
+            # Factors below 4 are far from the best, and such tall trees are slow to price.
+            low = [height for height in heights if height == 1 or 4**height <= self.bins]
+            trees = [tree for height in low for tree in self._even_trees(height)]
         else:
             trees = sorted(integer_trees.factorisations(self.bins), key=lambda t: sum(_roots(t)))
         return [found[:8] for h in heights if (found := [t for t in trees if len(t) == h])]
