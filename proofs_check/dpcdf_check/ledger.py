@@ -14,6 +14,7 @@ from multiprocessing import get_context
 from platform import python_version
 from typing import Any
 
+from dpcdf.exceptions import InputError
 from dpcdf_check import claims
 from dpcdf_check.kernel.checks import Argument, Check, Claim, Erratum, Unchecked
 from dpcdf_check.kernel.steps import Step
@@ -199,15 +200,20 @@ class Auditor:
 
 
 def _part(claim: Claim) -> str:
-    """The first line of the docstring of its package, or module, directly under `claims`."""
-    path = claim.check.__module__.split(".")[: claims.__name__.count(".") + 2]
-    return (sys.modules[".".join(path)].__doc__ or "").partition("\n")[0].rstrip(".")
+    """The first line of the docstring of the nearest package or module in `claims.MODULES`."""
+    own = claim.check.__module__
+    listed = (f"{claims.__name__}.{name}" for name in claims.MODULES)
+    nearest = max((name for name in listed if f"{own}.".startswith(f"{name}.")), default=own)
+    return (sys.modules[nearest].__doc__ or "").partition("\n")[0].rstrip(".")
 
 
 def select(ids: Iterable[str]) -> list[Claim]:
     """Each named claim and then those under it, or with no ids every claim."""
     chosen: list[Claim] = []
+    reasons = {item.id: item.reason for item in claims.UNCHECKED}
     for wanted in ids:
+        if wanted in reasons:
+            raise InputError(f"{wanted} cannot be checked. {reasons[wanted]}")
         chosen += sorted(claims.select(wanted), key=lambda claim: claim.id != wanted)
     return with_corrections(chosen or claims.CLAIMS.values())
 

@@ -53,7 +53,7 @@ def explained(entry: Entry, ledger: Ledger) -> Iterator[Text]:
     for name, statement in wording.assumptions(entry).items():
         yield from _wrapped(f"{name}: {statement}", "  ", "    ")
     for lemma in entry.arguments:
-        yield from _lemma(lemma, lemma.name in entry.proves)
+        yield from _lemma(lemma, entry.proves)
     if entry.own_steps:
         yield from _heading("Checks")
     for number, step in enumerate(entry.own_steps, start=1):
@@ -117,13 +117,14 @@ def _fields(entry: Entry, ledger: Ledger) -> dict[str, str]:
     return {label: value for label, value in fields.items() if value}
 
 
-def _lemma(lemma: Argument, states_claim: bool) -> Iterator[Text]:
-    yield from _heading(f"Lemma {lemma.name}{', which states the claim' if states_claim else ''}")
+def _lemma(lemma: Argument, proves: tuple[str, ...]) -> Iterator[Text]:
+    role = f", which states {'part of ' if len(proves) > 1 else ''}the claim"
+    yield from _heading(f"Lemma {lemma.name}{role if lemma.name in proves else ''}")
     yield from _wrapped(lemma.summary, "  ")
     for place, hypothesis in enumerate(lemma.hypotheses):
         yield from _wrapped(hypothesis.text, "  and   " if place else "  if    ", " " * 10)
     conclusion = lemma.conclusion.text if lemma.conclusion else "(not proved)"
-    yield from _wrapped(conclusion, "  then  ", " " * 10)
+    yield from _wrapped(conclusion, "  then  " if lemma.hypotheses else "  says  ", " " * 10)
     for number, step in enumerate(lemma.steps, start=1):
         yield from _step(number, step)
 

@@ -94,7 +94,7 @@ def _opened(row: Element) -> Iterator[Element]:
 
 
 def _split(nodes: Sequence[Element], operators: frozenset[str]) -> Iterator[list[Element]]:
-    """Cut before each of these operators, unless it is a sign, and after each wide space."""
+    """Cut before each of these operators, unless it is a sign, and after a wide space or colon."""
     run: list[Element] = []
     for node in nodes:
         after_operand = run and (run[-1].tag != "mo" or _text(run[-1]) in ")]")
@@ -102,8 +102,9 @@ def _split(nodes: Sequence[Element], operators: frozenset[str]) -> Iterator[list
             node.set("form", "infix")
             yield run
             run = []
+        is_wide = node.get("width") in ("1em", "2em") or (run and _text(run[-1]) == ":")
         run.append(node)
-        if node.tag == "mspace" and node.get("width") in ("1em", "2em"):
+        if node.tag == "mspace" and is_wide:
             yield run
             run = []
     if run:

@@ -152,6 +152,7 @@ def test_explain_shows_an_erratum_with_its_correction(run):
     [
         (["explain", "thm:aa"], "did you mean"),
         (["explain", "sec:b"], "such as sec:b/corrected"),
+        (["explain", "thm:a/novelty"], "cannot be checked. It is about history."),
         (["paper", "--only", ""], "no claim"),
         (["paper", "--only", "nothing", "--html", "a.html", "--export", "out"], "no claim"),
         (["paper", "--html", "absent/a.html", "--export", "out"], "cannot write"),
