@@ -9,7 +9,6 @@ from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib.metadata import version
-from itertools import groupby
 from multiprocessing import get_context
 from platform import python_version
 from typing import Any
@@ -24,6 +23,7 @@ EVIDENCE = ("sympy", "z3", "cvc5", "exhaustive", "interval", "simulation")
 IMPACTS = ("result", "proof-gap", "typo")
 """From the gravest to the slightest."""
 _MOST_WORKERS = 4
+_LEAST_STRETCH = 10
 
 
 @dataclass(frozen=True)
@@ -231,24 +231,27 @@ def with_corrections(chosen: Iterable[Claim]) -> list[Claim]:
 def audit(selected: Sequence[Claim]) -> Iterator[Entry]:
     """Settle the claims and those that they rest on, and yield each as it finishes.
 
-    Modules of claims run side by side.
+    Neighbouring claims share lemmas, so each process takes one unbroken stretch of them.
     """
     ids = [claim.id for claim in selected]
-    groups = [list(group) for _, group in groupby(selected, lambda claim: claim.check.__module__)]
-    workers = min(os.cpu_count() or 1, _MOST_WORKERS, len(groups) // 2)
+    workers = min(os.cpu_count() or 1, _MOST_WORKERS, len(ids) // _LEAST_STRETCH)
     if workers < 2:
         yield from Auditor().entries(ids, ids)
         return
-    pool = ProcessPoolExecutor(workers, get_context("spawn"), _prepare_worker)
+    pools = [ProcessPoolExecutor(1, get_context("spawn"), _prepare_worker) for _ in range(workers)]
     try:
-        jobs = {pool.submit(_entries, [c.id for c in group], ids): group for group in groups}
+        jobs = {
+            pools[place * workers // len(ids)].submit(_entries, [claim.id], ids): claim
+            for place, claim in enumerate(selected)
+        }
         for job in as_completed(jobs):
             try:
                 yield from job.result()
             except BrokenProcessPool:
-                yield from map(_lost, jobs[job])
+                yield _lost(jobs[job])
     finally:
-        pool.shutdown(cancel_futures=True)
+        for pool in pools:
+            pool.shutdown(cancel_futures=True)
 
 
 def collect(selected: Sequence[Claim], entries: Iterable[Entry]) -> Ledger:

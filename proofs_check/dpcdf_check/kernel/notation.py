@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from dpcdf_check.kernel.terms import BINDERS, Term, body_at, split_offset, term, variable
+from dpcdf_check.kernel.terms import BINDERS, Term, absolute, body_at, split_offset, term, variable
 
 _GREEK = dict(
     zip(
@@ -43,6 +43,7 @@ _TEXT = {
     "exp": "exp({})",
     "log": "log({})",
     "cbrt": "cbrt({})",
+    "absolute": "|{}|",
     "sum": "Σ({0}={1}..{2}) {3}",
     "product": "∏({0}={1}..{2}) {3}",
     "every": "for {0} in {1}..{2}: {3}",
@@ -71,6 +72,7 @@ _LATEX = {
     "exp": r"\exp\left({}\right)",
     "log": r"\log\left({}\right)",
     "if": r"\left({1} \;\text{{if}}\; {0} \;\text{{else}}\; {2}\right)",
+    "absolute": r"\left|{}\right|",
     "sum": r"\sum_{{{0}={1}}}^{{{2}}} {3}",
     "product": r"\prod_{{{0}={1}}}^{{{2}}} {3}",
     "every": r"\forall {0} \in [{1}, {2}]:\; {3}",
@@ -117,6 +119,8 @@ class _Writer:
             ), _ATOM
         if op in BINDERS:
             return self._binder(value)
+        if op == "if" and value is absolute(args[1]):
+            return forms["absolute"].format(self.write(args[1])), _ATOM
         if op == "/":
             return self._quotient(*args)
         if op == "*":

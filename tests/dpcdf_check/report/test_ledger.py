@@ -7,7 +7,7 @@ import pytest
 
 from dpcdf_check import ledger
 
-# Quick claims from enough modules for two workers, and not in the paper's order.
+# Quick claims, not in the paper's order.
 QUICK = [
     "sec:post-process/height-one",
     "sec:prelim/bin-width",
@@ -20,6 +20,7 @@ QUICK = [
 def settle(monkeypatch):
     def on(cores):
         monkeypatch.setattr(os, "cpu_count", lambda: cores)
+        monkeypatch.setattr(ledger, "_LEAST_STRETCH", 1)
         selected = ledger.select(QUICK)
         return ledger.collect(selected, ledger.audit(selected))
 

@@ -6,7 +6,7 @@ from dpcdf import integer_trees
 from dpcdf_check.claims import sums
 from dpcdf_check.claims.integer import allocation_lemmas as lemmas
 from dpcdf_check.claims.integer import brute_force, height_lemmas
-from dpcdf_check.kernel import Case, Check, Erratum, between, claim, integers
+from dpcdf_check.kernel import Case, Check, Erratum, claim, integers
 
 _PROOF = "Proof of Theorem V.1"
 _ABOUT = [integer_trees.prime_power_allocation]
@@ -86,7 +86,7 @@ def two_levels(c: Check) -> None:
     """For h = 2 and odd t, the best exponents are t/2 rounded down and up, so τ = ⌊t/2⌋ and ρ =
     1."""
     t, tau, rho, half = integers("t tau rho half")
-    division = t == 2 * tau + rho, between(0, rho, 1), t == 2 * half + 1
+    division = t == 2 * tau + rho, (rho == 0) | (rho == 1), t == 2 * half + 1
     c.solve("The quotient and remainder", (tau == half) & (rho == 1), *division)
     c.prove(lemmas.best_allocation)
 

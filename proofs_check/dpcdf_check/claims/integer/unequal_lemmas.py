@@ -3,7 +3,7 @@
 from dpcdf import formulas
 from dpcdf_check.claims import sums
 from dpcdf_check.claims.integer import allocation_lemmas
-from dpcdf_check.claims.integer.height_lemmas import cost, uniform_cost
+from dpcdf_check.claims.integer.height_lemmas import cost, cost_of_sum, uniform_cost
 from dpcdf_check.kernel import (
     Lemma,
     Proof,
@@ -40,10 +40,6 @@ def one_odd_factor(p: Proof) -> Theorem:
     def leaves(j: Term) -> Term:
         return 16 * product(n, j) == choose(j >= k, odd, 16) * power(2, 4 * j)
 
-    def costs(j: Term) -> Term:
-        spent = total(lambda i: formulas.level_cost(h, n(i)), j)
-        return spent == h**2 * (15 * j + choose(j >= k, odd - 16, 0))
-
     products = p.induction(
         0,
         h,
@@ -51,7 +47,9 @@ def one_odd_factor(p: Proof) -> Theorem:
         step=lambda _, j, __: [facts.unfold(power(2, 4 * j + d)) for d in (1, 2, 3, 4)],
     )
     size = p.have(16 * product(n, h) == odd * power(2, 4 * h), products.at(h))
-    price = p.have(cost(n, h) == h**2 * (15 * h + odd - 16), p.induction(0, h, costs).at(h))
+    summed = p.induction(0, h, lambda j: total(n, j) == 16 * j + choose(j >= k, odd - 16, 0))
+    factors = p.have(total(n, h) == 16 * h + odd - 16, summed.at(h))
+    price = p.have(cost(n, h) == h**2 * (15 * h + odd - 16), factors, p.use(cost_of_sum))
     return p.have(size.formula & price.formula, size, price)
 
 

@@ -28,6 +28,7 @@ from dpcdf_check.kernel import (
     cbrt,
     every,
     facts,
+    iff,
     implies,
     log,
     power,
@@ -66,6 +67,14 @@ def budget_plane(p: Proof) -> Theorem:
     )
 
 
+@Lemma
+def same_sign(p: Proof) -> Theorem:
+    """A positive multiple of a gap is positive or zero as the gap is."""
+    a, b, c, d, weight = reals("a b c d weight")
+    p.given(weight > 0, a - b == weight * (c - d), c >= d)
+    return p.have((a >= b) & implies(a == b, c == d), p.have(a - b == weight * (c - d)))
+
+
 def _tangent(level: Callable[..., Scalar], equal: Term) -> tuple[Term, Term, Term]:
     """A level's tangent at (β, `equal`): its slopes in log n and in the budget, and its offset."""
     by_log = formulas.level_error_bound(K, beta, equal)
@@ -90,7 +99,16 @@ def _through_roots(p: Proof, level: Callable[..., Scalar], shift: int, bound: Th
     unit = (v**3 + rise) / share**2 - 2 * v**3 * (budget - share) / share**3
     above = p.use(budget_plane, bound, gap=rise)
     scaled = p.have(value - plane == 4 * K * (u**3 / budget**2 - unit))
-    return p.have(_above_plane(level), above, bound, scaled)
+    gaps = {"a": value, "b": plane, "c": u**3 / budget**2, "d": unit}
+    carried = p.use(same_sign, scaled, above, weight=4 * K, **gaps)
+    line = 3 * v**2 * (u - v)
+    meets = p.have(
+        implies(value == plane, (line == rise) & (u * share == v * budget)), carried, above
+    )
+    point = p.have(
+        implies((u == v) & (u * share == v * budget), (factor == beta) & (budget == share))
+    )
+    return p.have(_above_plane(level), carried, meets, bound, point)
 
 
 @Lemma
@@ -172,7 +190,8 @@ def _sum_of_planes(
     )
     actual = total(lambda i: level(K, n(i), e(i)), h)
     tie = implies(between(1, k, h) & (actual == least), (n(k) == beta) & (e(k) == equal))
-    lower = p.have((actual >= least) & tie, summed, value, planes.at(k))
+    same = p.have(iff(actual == least, actual == bound) & (actual >= least), summed, value)
+    lower = p.have((actual >= least) & tie, same, summed, planes.at(k))
     uniform = p.use(sums.constant_sum, f=lambda _: level(K, beta, equal), c=level(K, beta, equal))
     met = p.have(total(lambda _: level(K, beta, equal), h) == least, uniform)
     return p.have(lower.formula & met.formula, lower, met)
