@@ -1,10 +1,12 @@
 """Reading numbers exactly. Every number that a user gives passes through here."""
 
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from functools import wraps
 from numbers import Rational
-from typing import Any, TypeAlias
+from typing import Any, ParamSpec, TypeAlias
 
 import numpy as np
 
@@ -20,6 +22,7 @@ Scalar: TypeAlias = Any
 MAX_DIGITS = 2000
 MAX_EXPONENT = 1100
 
+_Parameters = ParamSpec("_Parameters")
 _SPELLING = re.compile(r"[+-]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:[eE]([+-]?\d+))?)", re.ASCII)
 
 
@@ -69,3 +72,22 @@ def exact_or_symbol(value: Scalar, name: str) -> Scalar:
     """A plain number, read exactly. A symbol, a solver's term or an array passes unchanged."""
     plain = isinstance(value, int | float | str | Decimal | np.number) or value is None
     return exact(value, name) if plain else value
+
+
+def _argument(value: Scalar) -> Scalar:
+    if isinstance(value, list | tuple):
+        return [_argument(entry) for entry in value]
+    number = exact_or_symbol(value, "each argument of a formula")
+    if isinstance(number, Fraction) and number <= 0:
+        raise InputError(f"each argument of a formula must be positive, not {number}")
+    return number
+
+
+def closed_form(formula: Callable[_Parameters, Scalar]) -> Callable[_Parameters, Scalar]:
+    """Read plain arguments as positive Fractions, so that `/` never makes a float."""
+
+    @wraps(formula)
+    def exactly(*values: Scalar, **named: Scalar) -> Scalar:
+        return formula(*map(_argument, values), **{name: _argument(v) for name, v in named.items()})
+
+    return exactly

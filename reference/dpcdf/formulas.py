@@ -4,36 +4,13 @@ Each is written once with + - * /, and the audit's proofs call these very functi
 terms. Plain numbers are read exactly; symbols and arrays pass through.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import wraps
 from math import prod
-from typing import ParamSpec
 
-from dpcdf.exact import Scalar, exact_or_symbol, whole
+from dpcdf.exact import Scalar, closed_form, whole
 from dpcdf.exceptions import InputError
 from dpcdf.tree import MAX_HEIGHT
-
-_Parameters = ParamSpec("_Parameters")
-
-
-def _read(value: Scalar) -> Scalar:
-    if isinstance(value, list | tuple):
-        return [_read(entry) for entry in value]
-    number = exact_or_symbol(value, "each argument of a formula")
-    if isinstance(number, Fraction) and number <= 0:
-        raise InputError(f"each argument of a formula must be positive, not {number}")
-    return number
-
-
-def _closed_form(formula: Callable[_Parameters, Scalar]) -> Callable[_Parameters, Scalar]:
-    """Read plain arguments as positive Fractions, so that `/` never makes a float."""
-
-    @wraps(formula)
-    def exactly(*values: Scalar, **named: Scalar) -> Scalar:
-        return formula(*map(_read, values), **{name: _read(v) for name, v in named.items()})
-
-    return exactly
 
 
 def _levels(branching: Sequence[Scalar], budgets: Sequence[Scalar]) -> "zip[tuple[Scalar, Scalar]]":
@@ -42,31 +19,31 @@ def _levels(branching: Sequence[Scalar], budgets: Sequence[Scalar]) -> "zip[tupl
     return zip(branching, budgets, strict=True)
 
 
-@_closed_form
+@closed_form
 def range_query_error(bins: Scalar, epsilon: Scalar) -> Scalar:
     """The error of independent range queries (Lemma III.1)."""
     return 2 * (bins - 1) ** 3 / epsilon**2
 
 
-@_closed_form
+@closed_form
 def histogram_error(bins: Scalar, epsilon: Scalar) -> Scalar:
     """The error of a summed histogram (Lemma III.2)."""
     return 4 * bins * (bins - 1) / epsilon**2
 
 
-@_closed_form
+@closed_form
 def node_uses(branching: Scalar, position: Scalar, width: Scalar) -> Scalar:
     """s_u: how many coverings hold the `position`-th child (from 1) of a node (Theorem IV.1)."""
     return (branching - position) * width
 
 
-@_closed_form
+@closed_form
 def level_error(bins: Scalar, branching: Scalar, budget: Scalar) -> Scalar:
     """One level's term of `tree_error`."""
     return 4 * bins * (branching - 1) / budget**2
 
 
-@_closed_form
+@closed_form
 def tree_error(branching: Sequence[Scalar], budgets: Sequence[Scalar]) -> Scalar:
     """The error of a tree with K = ∏ branching (Theorem IV.1). The factors may be real.
 
@@ -76,37 +53,37 @@ def tree_error(branching: Sequence[Scalar], budgets: Sequence[Scalar]) -> Scalar
     return sum(level_error(prod(branching), n, e) for n, e in _levels(branching, budgets))
 
 
-@_closed_form
+@closed_form
 def level_error_bound(bins: Scalar, branching: Scalar, budget: Scalar) -> Scalar:
     """One level's term of `tree_error_bound`."""
     return 4 * bins * branching / budget**2
 
 
-@_closed_form
+@closed_form
 def tree_error_bound(branching: Sequence[Scalar], budgets: Sequence[Scalar]) -> Scalar:
     """The upper bound on `tree_error` that Lemma IV.2 minimises."""
     return sum(level_error_bound(prod(branching), n, e) for n, e in _levels(branching, budgets))
 
 
-@_closed_form
+@closed_form
 def least_error_bound(bins: Scalar, height: Scalar, branching: Scalar, epsilon: Scalar) -> Scalar:
     """The least `tree_error_bound` at this height, where branching^height = bins (Lemma IV.2)."""
     return 4 * bins * branching * height**3 / epsilon**2
 
 
-@_closed_form
+@closed_form
 def uniform_tree_error(bins: Scalar, height: Scalar, branching: Scalar, epsilon: Scalar) -> Scalar:
     """E₂^OPT: the error with equal budgets, where branching^height = bins (Theorem IV.3)."""
     return 4 * bins * height**3 * (branching - 1) / epsilon**2
 
 
-@_closed_form
+@closed_form
 def branching_cost(branching: Scalar, log_branching: Scalar) -> Scalar:
     """f(β), the part of E₂^OPT that depends on the branching factor (Lemma IV.3)."""
     return (branching - 1) / log_branching**3
 
 
-@_closed_form
+@closed_form
 def error_by_branching(
     bins: Scalar, log_bins: Scalar, branching: Scalar, log_branching: Scalar, epsilon: Scalar
 ) -> Scalar:
@@ -114,13 +91,13 @@ def error_by_branching(
     return 4 * bins * log_bins**3 / epsilon**2 * branching_cost(branching, log_branching)
 
 
-@_closed_form
+@closed_form
 def level_cost(height: Scalar, branching: Scalar) -> Scalar:
     """One level's term of `equal_budget_cost`."""
     return height**2 * (branching - 1)
 
 
-@_closed_form
+@closed_form
 def equal_budget_cost(branching: Sequence[Scalar]) -> Scalar:
     """g(n) of Section V: with equal budgets, the error is 4K/ε² times this.
 
@@ -130,7 +107,7 @@ def equal_budget_cost(branching: Sequence[Scalar]) -> Scalar:
     return sum(level_cost(len(branching), n) for n in branching)
 
 
-@_closed_form
+@closed_form
 def deeper_gain(branching: Scalar, gain: Scalar) -> Scalar:
     """Horner's step for the sum in `refinement_gain`."""
     return 1 + gain / branching
@@ -144,19 +121,19 @@ def refinement_gain(branching: Scalar, depth: int) -> Scalar:
     return gain
 
 
-@_closed_form
+@closed_form
 def refined_node_variance(gain: Scalar, budget: Scalar) -> Scalar:
     """The variance of a node's estimate from below, from `refinement_gain` (Proposition B.1)."""
     return 8 / (gain * budget**2)
 
 
-@_closed_form
+@closed_form
 def refined_level_error(bins: Scalar, branching: Scalar, budget: Scalar, gain: Scalar) -> Scalar:
     """One level's term of `refined_error`."""
     return 2 * bins * (branching - 1) / (budget**2 * gain)
 
 
-@_closed_form
+@closed_form
 def refined_error(branching: Scalar, height: Scalar, budget: Scalar) -> Scalar:
     """The refined error with one factor β, K = β^height, and `budget` a level (Lemma IV.4).
 

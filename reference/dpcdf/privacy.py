@@ -6,7 +6,7 @@ Neighbouring datasets differ in the value of one sample. N is public.
 from collections.abc import Iterable
 from fractions import Fraction
 
-from dpcdf.exact import Number, Scalar, positive
+from dpcdf.exact import Number, Scalar, closed_form, positive
 from dpcdf.exceptions import InputError, LimitError, shown
 from dpcdf.tree import per_level
 
@@ -18,14 +18,16 @@ HISTOGRAM_SENSITIVITY = 2
 """A moved sample leaves one count and joins another. Each level of a tree is a histogram."""
 
 
+@closed_form
 def cumulative_sensitivity(bins: Scalar) -> Scalar:
     """The cumulative counts' ℓ₁ sensitivity: a sample moves from the first bin to the last."""
     return bins - 1
 
 
+@closed_form
 def cdf_sensitivity(bins: Scalar, samples: Scalar) -> Scalar:
     """Δ_F, the ℓ₁ sensitivity of the CDF of N = `samples` samples."""
-    return Fraction(1) * cumulative_sensitivity(bins) / samples
+    return cumulative_sensitivity(bins) / samples
 
 
 def laplace_scale(sensitivity: Scalar, epsilon: Scalar) -> Scalar:

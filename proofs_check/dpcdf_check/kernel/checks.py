@@ -133,7 +133,7 @@ class Check:
 
     def search(self, within: str, cases: Iterable[Case], method: str = "exhaustive") -> None:
         """The claim rests on these cases only. The first that fails is its counterexample."""
-        self._add(self._run(f"Checked for {within}", method, cases), within)
+        self._add(self._run(f"A search of this range: {within}", method, cases), within)
 
     def tie(self, title: str, cases: Iterable[Case], method: str = "exhaustive") -> None:
         """Match a proof's model against the running library. It can refute, but proves nothing."""
