@@ -17,7 +17,8 @@ from dpcdf.cli import terminal
 
 def conform(
     command: Annotated[
-        list[str], typer.Argument(metavar="-- COMMAND...", help="The subject, with its arguments.")
+        list[str],
+        typer.Argument(metavar="COMMAND", help="After --, the subject and its arguments."),
     ],
     seed: Annotated[int, typer.Option(help="Chooses the generated inputs.")] = 0,
     timeout: Annotated[float, typer.Option(help="Seconds allowed for each reply.")] = 20,
