@@ -45,6 +45,12 @@ def test_every_entry_says_what_its_verdict_covers(audit):
         assert bool(entry.statistics) == (entry.scope == "statistical"), entry.id
 
 
+def test_a_step_s_id_names_one_step(audit):
+    texts = {step.id: step.smtlib for step in audit.solver_steps}
+    steps = [step for entry in audit.entries for step in entry.steps if step.smtlib]
+    assert [step.id for step in steps if step.smtlib != texts[step.id]] == []
+
+
 def test_every_listed_fact_is_used(audit):
     assert {name for entry in audit.entries for name in entry.assumes} == set(facts.FACTS)
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from dpcdf import TreeMechanism, estimators, formulas, variance
 from dpcdf_check.claims.refinement import refinement_lemmas as lemmas
 from dpcdf_check.claims.small_trees import MOST_BINS, described, tree_moments, uniform_trees
+from dpcdf_check.claims.trees import paths
 from dpcdf_check.kernel import Case, Check, claim, facts
 
 
@@ -34,6 +35,7 @@ def refined_error(c: Check) -> None:
         )
 
     c.prove(lemmas.refined_closed_form, assuming=[facts.variance_of_sum, facts.laplace_law])
+    c.prove(paths.next_leaf, paths.right_nodes)
     c.tie(
         "On symbolic counts and noise, the refined estimate is unbiased and has this error, "
         f"for every such tree with up to {MOST_BINS} bins",

@@ -107,6 +107,7 @@ class Check:
     ranges: list[str] = field(default_factory=list)
     statistics: dict[str, Any] = field(default_factory=dict)
     values: dict[str, str] = field(default_factory=dict)
+    _lemmas: dict[str, Lemma] = field(default_factory=dict)
 
     def prove(self, *lemmas: Lemma, assuming: Iterable[Fact] = ()) -> None:
         """The lemmas state the claim for all parameters, once `assuming` makes it arithmetic."""
@@ -198,6 +199,8 @@ class Check:
         self.ranges += [within] if within else []
 
     def _include(self, lemma: Lemma) -> None:
+        if self._lemmas.setdefault(lemma.name, lemma) is not lemma:
+            raise KernelError(f"two lemmas are named {lemma.name}")
         if lemma.name in self.arguments:
             return
         found = lemma.derive()

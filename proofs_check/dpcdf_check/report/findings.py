@@ -13,7 +13,9 @@ from dpcdf_check.report import templating, wording
 def render(ledger: Ledger) -> str:
     environment = templating.environment()
     environment.filters |= {"text": _escaped, "counterexample": _counterexample}
-    return environment.get_template("findings.md").render(templating.context(ledger))
+    corrections = {entry.erratum.correction for entry in ledger.entries if entry.erratum}
+    own = [e for e in ledger.entries if e.origin != "paper" and e.id not in corrections]
+    return environment.get_template("findings.md").render(templating.context(ledger), own=own)
 
 
 def _counterexample(entry: Entry) -> str:

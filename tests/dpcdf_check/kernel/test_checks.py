@@ -54,6 +54,11 @@ def test_what_settles_nothing(check):
     assert settle(check).verdict == "undecided"
 
 
+def test_a_false_lemma_cannot_hide_behind_a_true_one_s_name():
+    assert square.name == wrong.name
+    assert settle(lambda c: c.prove(square, wrong)).verdict == "undecided"
+
+
 def test_a_counterexample_is_exact_and_real():
     entry = settle(lambda c: c.solve("false below 1", x * x >= x, x > 0))
     assert entry.verdict == "refuted"

@@ -1,17 +1,8 @@
 """The discrete Laplace law P(z) = P(0)·q^|z|, with q = exp(−1/b): its privacy and its variance."""
 
-from collections.abc import Iterator
-from fractions import Fraction
-from typing import Any
-
-from dpcdf import noise, privacy, releases
-from dpcdf.mechanisms import TreeMechanism
-from dpcdf.randomness import seeded_source
+from dpcdf import noise, privacy
 from dpcdf_check.claims import sums
-from dpcdf_check.claims.preliminaries.datasets import worst_loss
-from dpcdf_check.claims.trees import levels
 from dpcdf_check.kernel import (
-    Case,
     Check,
     Lemma,
     Proof,
@@ -31,14 +22,6 @@ SOURCE = "Releases"
 
 b, q, t = reals("b q t")
 (n,) = integers("n")
-
-RELEASES: tuple[dict[str, Any], ...] = (
-    {"epsilon": Fraction(1, 3)},
-    {"epsilon": Fraction(1, 2), "branching": [2, 2, 3]},
-    {"budgets": [Fraction(1, 7), Fraction(2, 5)], "branching": [3, 4]},
-    {"budgets": [Fraction(3, 4), Fraction(1, 9)], "branching": [5, 2], "contributions": 2},
-)
-COUNTS = (3, 0, 1, 0, 0, 9, 2, 0, 4, 1)
 
 
 def ratio(scale: Term) -> Term:
@@ -98,51 +81,6 @@ def log_mass(p: Proof) -> Theorem:
     split = facts.log_of_product(zero, power(q, n), mass(q, n))
     line = log(mass(q, n)) == log(zero) - n / b
     return p.have((mass(q, n) > 0) & line, logs, positive, split, facts.log_of_exp(-1 / b))
-
-
-def _replayed_releases() -> Iterator[Case]:
-    """Draw the noise again from a release's seed, at the scales that the proof is about."""
-    for seed, options in enumerate(RELEASES):
-        made = releases.release_counts(COUNTS, metric="none", seed=seed, **options)
-        each = options.get("contributions", 1)
-        mechanism = TreeMechanism(made.branching, bins=len(COUNTS), budgets=made.budgets)
-        tree, source = mechanism.tree, seeded_source(seed)
-        scales = [privacy.level_scale(budget, each) for budget in made.budgets]
-        drawn = [
-            noise.discrete_laplace(scale, size, source).tolist()
-            for scale, size in zip(scales, tree.sizes, strict=True)
-        ]
-        same = list(made.cumulative) == mechanism.cumulative(COUNTS, drawn, made.estimator)
-        asked = options.get("epsilon") or sum(options["budgets"])
-        lost = worst_loss(tree.node_counts, scales, tree.bins, each, each)
-        yield Case(
-            same and lost == made.epsilon == asked,
-            branching=made.branching,
-            epsilon=asked,
-            L=each,
-            seed=seed,
-            same_release=same,
-            loss=lost,
-        )
-
-
-@claim(
-    "sec:dp/discrete-privacy",
-    SOURCE,
-    origin="dpcdf",
-    about=[releases.release, releases.noisy_nodes, privacy.level_scale],
-)
-def discrete_privacy(c: Check) -> None:
-    """A release adds independent discrete Laplace noise of scale 2L/ε_i to each node of level i,
-    where L is `contributions`. Its result depends on the data only through those noisy counts and
-    the public N. So, given uniform random integers and no seed, it is ε-DP for ε = Σ ε_i when up
-    to L samples are replaced. This covers the result, and not the running time.
-    """
-    c.prove(log_mass, levels.person_privacy, assuming=[facts.density_ratio, facts.post_processing])
-    c.tie(
-        "Seeded releases are the estimator on noise of those scales, whose exact loss is ε",
-        _replayed_releases(),
-    )
 
 
 @Lemma

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import sympy
 
 from dpcdf import formulas, integer_trees
-from dpcdf_check.claims.integer import brute_force
+from dpcdf_check.claims.integer import allocation, brute_force
 from dpcdf_check.claims.integer import height_lemmas as lemmas
 from dpcdf_check.kernel import Case, Check, Erratum, claim, facts
 
@@ -144,32 +144,21 @@ def prime_heights(c: Check) -> None:
         brute_force.no_better_tree(c, tree, heights)
 
 
-@claim(
-    "cor:int1/direct",
-    "Corollary V.1",
-    about=[integer_trees.height_bounds],
-    erratum=Erratum(
-        "proof-gap",
-        "cor:int1/direct-corrected",
-        "The corollary is called direct, but for p ≥ 17 Theorem V.2 only bounds the height from "
-        "below. The upper bound needs one more line: p^t has no more than t factors.",
-    ),
-)
+@claim("cor:int1/direct", "Corollary V.1")
 def direct(c: Check) -> None:
-    """For K = p^t with p ≥ 17 prime, the bounds of Theorem V.2 by themselves leave only the
-    height t."""
-    cases = (
-        Case(min(_roots(p**t).values()) <= 16, bins=p**t, integer_roots=list(_roots(p**t).values()))
-        for p, t in brute_force.prime_powers()
-        if p >= 17
-    )
-    c.search("the theorem's upper bound, which needs an integer root of at most 16", cases)
-
-
-@claim("cor:int1/direct-corrected", "Corollary V.1", origin="dpcdf")
-def direct_corrected(c: Check) -> None:
-    """For K = p^t with p prime, every height above t costs more than t, even with factors of 1."""
+    """The corollary follows from Theorem V.2 and the earlier remark that the height of p^t is at
+    most t. That remains so with the factors of 1 that h(m̄) allows: every height above t costs
+    more than t."""
     c.prove(lemmas.too_tall_for_a_prime, assuming=[facts.unique_factorisation])
+    c.rests_on(height_bounds)
+
+
+@claim("sec:integer/prime-powers", "Sections I and VII", about=[integer_trees.best_factorisation])
+def prime_powers(c: Check) -> None:
+    """With equal budgets and no padding, the paper identifies the best tree for K = p^t: it is
+    Theorem V.1's tree at some height from 1 to t. For p ≥ 17 that height is t. For smaller primes
+    it is only bounded, and the candidates must be compared."""
+    c.rests_on(allocation.best_allocation, prime_heights)
 
 
 @claim(

@@ -28,7 +28,7 @@ def chain(c: Check) -> None:
     _PROOF,
     about=[formulas.equal_budget_cost],
     erratum=Erratum(
-        "proof-gap",
+        "typo",
         "thm:helperint1",
         "Any positive K is allowed, but at K = 1 every height costs 0, so no height is the best "
         "and the strict inequality fails. Theorem V.2 and Corollary V.1 need K ≥ 2.",

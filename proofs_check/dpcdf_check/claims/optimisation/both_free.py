@@ -123,7 +123,7 @@ def least_error(c: Check) -> None:
     "Theorem IV.3",
     about=[optimisers.best_real_tree],
     erratum=Erratum(
-        "proof-gap",
+        "typo",
         "thm:e2treeopt2/feasible-corrected",
         "The theorem puts no condition on K, but below K = 3^h no tree has all factors at least "
         "3, so there is nothing to minimise. From K = 3^h on, it is right.",

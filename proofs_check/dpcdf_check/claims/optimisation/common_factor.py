@@ -74,8 +74,9 @@ def two_curves(c: Check) -> None:
     erratum=Erratum(
         "proof-gap",
         "lem:optbranch/one-crossing-corrected",
-        "The proof infers log β < 3(β − 1)/β for all β < 3, and a unique root. But β = 1 is a "
-        "second root, and the inference needs that left end point. Both are true for β > 1.",
+        "From the slopes and the value at 3, the proof infers log β < 3(β − 1)/β for all β < 3, "
+        "and a unique root. That needs a left end point: β = 1, below the lemma's range, is a "
+        "second root. Both statements are true for β > 1.",
     ),
 )
 def one_crossing(c: Check) -> None:

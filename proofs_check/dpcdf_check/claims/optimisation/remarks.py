@@ -20,20 +20,41 @@ def independent_of_bins(c: Check) -> None:
 
 
 @claim(
+    "lem:optbranch/whole-heights", "Abstract", origin="dpcdf", about=[formulas.uniform_tree_error]
+)
+def whole_heights(c: Check) -> None:
+    """The abstract's factor that is independent of K needs a height that may be any real. With a
+    whole number of levels, the best real factor of at least 3 is 16 for K = 256, but 10 for
+    K = 1000."""
+
+    def cases() -> Iterator[Case]:
+        for factor, height in ((16, 2), (10, 3)):
+            bins = factor**height
+            least = formulas.uniform_tree_error(bins, height, factor, 1)
+            for other in (h for h in range(1, bins.bit_length()) if h != height and 3**h <= bins):
+                # The error is proportional to β − 1, so this factor would tie at the other height.
+                tying = 1 + least / formulas.uniform_tree_error(bins, other, 2, 1)
+                yield Case(tying**other < bins, bins=bins, height=other)
+
+    c.rests_on(least_error)
+    c.decide("At every other height, K^(1/h) is above the factor that would tie", *cases())
+
+
+@claim(
     "lem:optbranch/optimal-among-all",
     _REMARKS,
     about=[TreeMechanism.squared_error],
     erratum=Erratum(
         "result",
         "lem:optbranch/optimal-among-all-corrected",
-        "Equal factors and budgets are said to be proved best among all level-uniform trees. That "
-        "holds only for real factors of at least 3. Among trees that can be built, unequal factors "
-        "can win, as the paper's own Lemma V.2 shows.",
+        "The remark calls equal factors and budgets best among all level-uniform mechanisms. That "
+        "is proved only under Theorem IV.3's hypotheses: real factors, as in the rest of Section "
+        "IV, of at least 3. Section V says itself that integer trees behave differently.",
     ),
 )
 def optimal_among_all(c: Check) -> None:
-    """Among all level-uniform tree mechanisms whose factors multiply to K, one with a constant
-    factor and equal budgets has the least error."""
+    """Among all the mechanisms of Definition IV.1 whose integer factors multiply to K, one with a
+    constant factor and equal budgets has the least error."""
 
     def cases() -> Iterator[Case]:
         for bins in range(2, 100):
@@ -82,6 +103,14 @@ def figure(c: Check) -> None:
 
 
 CANNOT_CHECK = (
+    Unchecked(
+        "sec:tree/wording",
+        "Sections III and IV",
+        "The proof of Lemma III.2 calls an equality an inequality. Section IV first allows factors "
+        "of 1 and then does not, gives children to the leaves' level, and cites Theorem IV.2 for "
+        "the error bound where Theorem IV.1 is meant.",
+        "These are slips of wording. They assert nothing that a program could evaluate.",
+    ),
     Unchecked(
         "fig:plots/image",
         "Figure 1",

@@ -192,8 +192,8 @@ def half(c: Check) -> None:
     about=[estimators.mean_of_sides],
 )
 def not_each_bin(c: Check) -> None:
-    """The halving holds for the sum only. Averaging can raise an early bin's variance: in the tree
-    (5), that of the first bin grows by a quarter.
+    """Averaging halves only the total error. Averaging can raise an early bin's variance: in the
+    tree (5), that of the first bin grows by a quarter.
     """
 
     def growth(mechanism: TreeMechanism) -> Fraction:

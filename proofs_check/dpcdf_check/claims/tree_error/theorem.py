@@ -18,6 +18,7 @@ from dpcdf_check.claims import small_trees
 from dpcdf_check.claims.instances import meets
 from dpcdf_check.claims.small_trees import described, full_trees, tree_moments
 from dpcdf_check.claims.tree_error import tree_error_lemmas as lemmas
+from dpcdf_check.claims.trees import paths
 from dpcdf_check.kernel import Case, Check, Erratum, claim, facts
 
 _PROOF = "Proof of Theorem IV.1"
@@ -74,7 +75,9 @@ def tree_error(c: Check) -> None:
     """A tree of height h ≥ 1, with integer factors nᵢ ≥ 2 whose product is K and budgets εᵢ > 0,
     has N²·E₂ = 4K·Σ (nᵢ − 1)/εᵢ².
     """
-    c.prove(lemmas.closed_form, assuming=[facts.variance_of_sum, facts.laplace_law])
+    c.prove(
+        lemmas.closed_form, paths.next_leaf, assuming=[facts.variance_of_sum, facts.laplace_law]
+    )
     c.tie(
         "On symbolic counts, noise and budgets, the mechanism is unbiased and has this error, "
         f"for every tree with up to {small_trees.MOST_BINS} bins",

@@ -1,7 +1,8 @@
 """Theorem IV.1 and the steps of its proof, for every height, branching and budget.
 
 B(i, x) is the variance of the noisy count of what lies before node x of level i. A bin's covering
-is what lies before the next bin, and nothing lies before the first, so the error is Σ B(h, x).
+is what lies before the next bin (`paths.next_leaf`), and nothing lies before the first, so the
+error is Σ B(h, x).
 """
 
 from collections.abc import Callable

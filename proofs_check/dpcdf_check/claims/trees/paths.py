@@ -190,6 +190,22 @@ def tiling(p: Proof) -> Theorem:
 
 
 @Lemma
+def next_leaf(p: Proof) -> Theorem:
+    """The covering of any leaf but the last is all the elder siblings on the next leaf's path.
+
+    That path starts at t(i) on level i, and is given q(i) elder siblings there.
+    """
+    t = Sequence("t", "Int")
+    starts = every(1, h, lambda i: t(i) == coverings.child_start(t(i - 1), q(i) + 1, w(i)))
+    p.given(path(), last_open_level(), tau >= 1, t(0) == 0)
+    recursions = p.given(left_procedure(), starts)
+    taken, tiled = p.use(left_nodes), p.use(tiling)
+    same = p.induction(0, h, lambda i: t(i) == r(i), taken.at(0), *recursions)
+    is_path = p.have(every(1, h, lambda i: between(1, q(i) + 1, n(i))), tiled)
+    return p.have(is_path.formula & (t(h) == s(h) + 1), same.at(h), taken.at(h), is_path)
+
+
+@Lemma
 def one_level(p: Proof) -> Theorem:
     """In a tree of one level, the covering of any leaf but the last is the leaves up to it."""
     p.given(path(), last_open_level(), left_procedure(), h == 1, tau == 1, h=1)

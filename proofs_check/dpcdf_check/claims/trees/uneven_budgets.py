@@ -107,8 +107,9 @@ def uneven_cdf(c: Check) -> None:
 
 @claim("sec:tree/uneven-small", SOURCE, origin="dpcdf", about=[HistogramMechanism])
 def uneven_small(c: Check) -> None:
-    """Those limits on K are needed. At ε = 1 and K = 2, the one budget can be 1, which quarters
-    both errors. At K = 3, the budgets (5/9, 4/9) give the CDF less error than (1/2, 1/2).
+    """Equal budgets for the bins are not best at the smallest K. At ε = 1 and K = 2, the one budget
+    can be 1, which quarters both errors. At K = 3, the budgets (5/9, 4/9) give the CDF less error
+    than (1/2, 1/2).
     """
     half, whole, tilted = Fraction(1, 2), (Fraction(1),), (Fraction(5, 9), Fraction(4, 9))
     quartered = all(4 * error(whole) == error([half]) for error in (_counts_error, _cdf_error))
