@@ -184,7 +184,7 @@ def test_a_doubt_names_the_flag_that_settles_it(
         ("x\n$1\n2 €\n", "x", "mixes currencies"),
         ("1\ninf\n", None, "line 2: .*finite"),
         (CLEAN.encode("utf-16")[:-1], "age", "not valid utf-16"),
-        (gzip.compress(b"1\n"), None, "compressed"),
+        (gzip.compress(b"1\n", mtime=0), None, "compressed"),
         (b"PK\x03\x04", None, "save the sheet as CSV"),
     ],
 )
