@@ -5,6 +5,7 @@ Neighbouring datasets differ in the value of one sample. N is public.
 
 from collections.abc import Iterable
 from fractions import Fraction
+from math import lcm
 
 from dpcdf.exact import Number, Scalar, closed_form, positive
 from dpcdf.exceptions import InputError, LimitError, shown
@@ -12,6 +13,7 @@ from dpcdf.tree import per_level
 
 # Exact errors grow with the digits of the budgets, so these are capped.
 MAX_BUDGET_DIGITS = 40
+MAX_COMMON_DIGITS = 100
 MAX_CONTRIBUTIONS = 10**9
 
 HISTOGRAM_SENSITIVITY = 2
@@ -68,6 +70,10 @@ def read_budgets(
     shares = tuple(read_budget(budget, "a budget") for budget in per_level(budgets, "budgets"))
     if len(shares) != height:
         raise InputError(f"expected {height} budgets, one a level, not {len(shares)}")
+    if lcm(*(share.denominator for share in shares)) >= 10**MAX_COMMON_DIGITS:
+        raise LimitError(
+            f"the budgets' common denominator is above the limit of {MAX_COMMON_DIGITS} digits"
+        )
     if epsilon is not None and sum(shares) != read_budget(epsilon):
         raise InputError(
             f"the budgets sum to {shown(sum(shares))}, not to epsilon {shown(epsilon)}"

@@ -41,6 +41,7 @@ def test_json_and_table_give_the_exact_error(arguments, expected, capsys):
         ("--branching 4,4 --epsilon 1/0", "divides by zero"),
         ("--branching 4,4 --epsilon 1e999999999", "exponent"),
         ("--branching 4,4 --epsilon 1e-300", "digits"),
+        (f"--branching 2,2,2 --budgets 1/{2**120},1/{3**80},1/{5**50}", "common denominator"),
         ("--branching 1e30", "limit"),
         ("--branching " + ",".join("2" * 65), "64 levels"),
         ("--branching 4 --estimator \x1b[31m", "unknown estimator"),
