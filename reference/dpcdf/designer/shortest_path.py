@@ -11,13 +11,16 @@ Floats only narrow the field, with a margin far above their rounding. Integers p
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cmp_to_key
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dpcdf import variance
 from dpcdf.designer import cube_roots
 from dpcdf.exact import Scalar
+from dpcdf.tree import Tree
 
 # A path's length is a sum of at most 24 positive floats, each within a few units in the last
 # place, so its relative error is below 1e-14.
@@ -28,20 +31,22 @@ def appearances(bins: int, width: Scalar, branching: Scalar) -> Scalar:
     """How often a level's nodes appear in the coverings of the first K − 1 cumulative counts.
 
     The first j bins use (j mod width·branching) // width of them. A node cut short by padding
-    holds the last bin, so it never appears.
+    holds the last bin, so it never appears. This takes arrays and gives floats, which are exact
+    for every K that `design` accepts.
 
     >>> appearances(256, 1, 16), appearances(256, 16, 16), appearances(5, 2, 3)
-    (1920, 1920, 4)
+    (1920.0, 1920.0, 4.0)
     """
     parents, rest = divmod(bins, width * branching)
     nodes, spare = divmod(rest, width)
-    pairs = parents * branching * (branching - 1) + nodes * (nodes - 1)
-    return width * pairs // 2 + nodes * spare
+    complete = variance.family_share(branching - 1, width, width, 1)
+    return parents * complete + variance.family_share(nodes, width, spare, 1)
 
 
 def level_appearances(bins: int, branching: tuple[int, ...]) -> list[int]:
-    """`appearances` for each level of a tree, from the top down."""
-    return [appearances(bins, math.prod(branching[i + 1 :]), n) for i, n in enumerate(branching)]
+    """`appearances` for each level of a tree, from the top down, in exact arithmetic."""
+    levels = Tree(branching, bins).levels
+    return [int(variance.covering_share(level, Fraction(1))) for level in levels]
 
 
 @dataclass(frozen=True)
