@@ -19,3 +19,8 @@ def shown(value: object, width: int = 40) -> str:
         return f"a number of {value.bit_length()} bits"
     text = str(value)
     return repr(text if len(text) <= width else text[: width - 1] + "…")
+
+
+def printable(text: str) -> str:
+    """`text` with its control characters escaped, so that a terminal shows it on one line."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)

@@ -9,6 +9,7 @@ from typing import Any, Protocol, TypeAlias
 
 from dpcdf import ESTIMATORS
 from dpcdf.consistency import METRICS
+from dpcdf.exceptions import printable
 
 Request: TypeAlias = dict[str, Any]
 """A request as `json.loads` gives it. Each float stands for its shortest decimal spelling."""
@@ -177,5 +178,4 @@ def _number(value: Any) -> Value:
 def brief(value: Any, width: int = 300) -> str:
     """A subject's output as one short, printable line."""
     text = value if isinstance(value, str) else json.dumps(value, default=str, skipkeys=True)
-    text = text if len(text) <= width else text[: width - 1] + "…"
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    return printable(text if len(text) <= width else text[: width - 1] + "…")

@@ -14,7 +14,7 @@ from typing import Annotated, Any
 import typer
 from rich.console import Console
 
-from dpcdf.exceptions import InputError, shown
+from dpcdf.exceptions import InputError, printable, shown
 
 FORMAT = 1
 
@@ -42,7 +42,7 @@ def print_json(fields: Mapping[str, Any]) -> None:
 
 def note(message: str) -> None:
     """One line on standard error, with control characters escaped."""
-    print("".join(c if c.isprintable() else repr(c)[1:-1] for c in message), file=sys.stderr)
+    print(printable(message), file=sys.stderr)
 
 
 def items(text: str) -> list[str]:

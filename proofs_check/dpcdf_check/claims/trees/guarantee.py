@@ -12,7 +12,7 @@ from dpcdf.tree import Tree
 from dpcdf_check.claims.preliminaries import loss
 from dpcdf_check.claims.preliminaries.datasets import Histogram, worst_loss
 from dpcdf_check.claims.preliminaries.sensitivities import DENSITIES
-from dpcdf_check.claims.small_trees import full_trees
+from dpcdf_check.claims.small_trees import described, full_trees
 from dpcdf_check.claims.trees import levels, listing
 from dpcdf_check.kernel import Case, Check, claim, facts
 
@@ -30,11 +30,6 @@ def exact_loss(mechanism: TreeMechanism, changed: int = 1) -> Fraction:
     return worst_loss(tree.node_counts, mechanism.scales, tree.bins, changed, changed)
 
 
-def _described(holds: bool, mechanism: TreeMechanism, found: Fraction) -> Case:
-    tree = mechanism.tree
-    return Case(holds, branching=tree.branching, K=tree.bins, budgets=mechanism.budgets, loss=found)
-
-
 @claim(
     "sec:tree/privacy",
     SOURCE,
@@ -50,7 +45,7 @@ def tree_privacy(c: Check) -> None:
 
     def case(mechanism: TreeMechanism) -> Case:
         found = exact_loss(mechanism)
-        return _described(found <= mechanism.epsilon, mechanism, found)
+        return Case(found <= mechanism.epsilon, **described(mechanism), loss=found)
 
     def own_noise(mechanism: TreeMechanism) -> Case:
         tree, rows = mechanism.tree, listing.levels(mechanism.tree)[1:]
@@ -97,9 +92,8 @@ def exact(c: Check) -> None:
         tree, found = mechanism.tree, exact_loss(mechanism)
         spent = sum(e for e, size in zip(mechanism.budgets, tree.sizes, strict=True) if size >= 2)
         tight = tree.bins > prod(tree.branching[1:])
-        return _described(
-            found == spent and (found == mechanism.epsilon) == tight, mechanism, found
-        )
+        holds = found == spent and (found == mechanism.epsilon) == tight
+        return Case(holds, **described(mechanism), loss=found)
 
     c.prove(levels.tree_exact, loss.log_density, assuming=DENSITIES)
     c.tie(
@@ -139,6 +133,6 @@ def cdf_alone(c: Check) -> None:
         found = worst_loss(seen, mechanism.scales, tree.bins)
         unspent = mechanism.budgets[0] / 2 if tree.branching[0] == 2 else 0
         holds = _revealed(tree) == elders and found == mechanism.epsilon - unspent
-        return _described(holds, mechanism, found)
+        return Case(holds, **described(mechanism), loss=found)
 
     c.search(listing.FULL, map(case, full_trees(listing.MOST_BINS)))
